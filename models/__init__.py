@@ -1,0 +1,1 @@
+"""The engine: model declarations, solvers and analyses. Nothing here knows the web."""

@@ -1,0 +1,30 @@
+"""Failures that are the user's to mend. Their messages are shown as they are."""
+
+
+class ModelError(Exception):
+    """A request that cannot be answered, with the cause in plain words.
+
+    `field` names the link field to mend, where there is one. `item` is the offending entry of a
+    repeatable field, so that its other entries can be kept.
+    """
+
+    def __init__(self, message: str, field: str | None = None, item: str | None = None) -> None:
+        super().__init__(message, field, item)
+        self.message = message
+        self.field = field
+        self.item = item
+
+    def __str__(self) -> str:
+        return self.message
+
+
+class InputError(ModelError):
+    """A value that is malformed, out of range or past a limit."""
+
+
+class SolveError(ModelError):
+    """Valid input for which no trustworthy result could be computed."""
+
+
+class NotApplicableError(ModelError):
+    """An analysis that has no meaning for this model or scenario."""
