@@ -111,7 +111,7 @@ def _damaged_utf8(data: bytes, notes: list[str]) -> str | None:
         return None
     line = text.count("\n", 0, text.index("\ufffd")) + 1
     notes.append(
-        f"The text was read as UTF-8, with \ufffd for bytes that do not fit (first on line {line}). "
+        f"The text was read as UTF-8, with \ufffd for stray bytes (first on line {line}). "
         "Set “encoding” if other letters look wrong."
     )
     return text

@@ -67,6 +67,7 @@ def find_columns(lines: list[Line], separator: str | None, notes: list[str]) -> 
         _refuse_ragged(rows, header, shape, separator)
 
     if header is None:
+        _refuse_sideways(rows[0])
         notes.append("There is no header row, so the columns are numbered.")
     for kind, dropped in skipped.items():
         if dropped:
@@ -121,6 +122,13 @@ def _has_values(line: Line) -> bool:
     return any(map(is_value, line.cells))
 
 
+def _is_withheld(line: Line, shape: _Shape) -> bool:
+    """A labelled row whose values are all missing, such as "Ohio, Suppressed"."""
+    return is_word(line.cells[0]) and all(
+        is_missing_marker(line.at(column)) for column in shape.value_columns
+    )
+
+
 def _first_row(lines: list[Line], shape: _Shape) -> int:
     def is_row(index: int) -> bool:
         line = lines[index]
@@ -137,7 +145,7 @@ def _first_row(lines: list[Line], shape: _Shape) -> int:
     start = next((index for index in range(len(lines)) if is_row(index)), 0)
     # Rows with no readable time, such as an opening total, may come between header and first row.
     top = start
-    while top > 0 and _has_values(lines[top - 1]):
+    while top > 0 and (_has_values(lines[top - 1]) or _is_withheld(lines[top - 1], shape)):
         top -= 1
     if top == start:
         return start
@@ -248,6 +256,17 @@ def _refuse_ragged(rows: list[Line], header: Header | None, shape: _Shape, separ
                 "and put quotation marks around values that contain the separator.",
                 "data",
             )
+
+
+def _refuse_sideways(first_row: Line) -> None:
+    texts = [as_text(cell) for cell in first_row.cells if is_value(cell)]
+    years = [int(text) for text in texts if re.fullmatch(r"(?:19|20)\d\d", text)]
+    if len(years) == len(texts) > 2 and all(abs(b - a) == 1 for a, b in pairwise(years)):
+        raise InputError(
+            f"The years run across line {first_row.number}. Transpose the table, so that each "
+            "year has a row.",
+            "data",
+        )
 
 
 def _columns(rows: list[Line], names: list[str], notes: list[str]) -> list[RawColumn]:

@@ -30,6 +30,7 @@ _SPACED_CELL = {
     SPACE: re.compile(r"\"[^\"]*\"|[^ \t]+"),
 }
 _SAMPLE_LINES = 120
+_SAMPLE_RECORDS = 20
 _SAMPLE_WIDTH = 400
 _MOST_CELLS = 20 * MAX_COLUMNS
 
@@ -51,16 +52,28 @@ def split_text(text: str, notes: list[str]) -> tuple[list[Line], str]:
     if declared and declared[1] != '"':
         separator, texts = declared[1], texts[1:]
     else:
-        sample = [(number, line[:_SAMPLE_WIDTH]) for number, line in texts[:_SAMPLE_LINES]]
-        separator = _choose_separator(sample)
+        separator = _choose_separator(_sample(texts))
 
     if separator in _SPACED_CELL:
         lines = _align(list(_split(texts, separator)), dict(texts), separator)
     else:
-        lines = list(_split(texts, separator, check_quotes=True))
+        lines = list(_split(texts, separator, strict=True))
     if separator != _UNSPLIT:
         notes.append(f"Columns are separated by {_SEPARATORS.get(separator, f'“{separator}”')}.")
     return [line for line in lines if line.filled], separator
+
+
+def _sample(texts: NumberedText) -> NumberedText:
+    """The opening lines, up to where enough of them are rich in digits to be rows."""
+    sample: NumberedText = []
+    records = 0
+    for number, text in texts[:_SAMPLE_LINES]:
+        text = text[:_SAMPLE_WIDTH]
+        sample.append((number, text))
+        records += 2 * sum(map(str.isdecimal, text)) > len(text)
+        if records == _SAMPLE_RECORDS:
+            break
+    return sample
 
 
 def _choose_separator(sample: NumberedText) -> str:
@@ -71,11 +84,10 @@ def _choose_separator(sample: NumberedText) -> str:
 
 def _score(sample: NumberedText, separator: str) -> int:
     """The digits that end up in readable values, worth more under a header of the same width."""
-    lines = list(_split(sample, separator))
     digits: Counter[int] = Counter()
     header_widths = set()
     width_above = 0
-    for line in lines:
+    for line in _split(sample, separator):
         values = [str(cell) for cell in line.cells if is_value(cell)]
         width = len(line.cells)
         if values and (width > 1 or separator == _UNSPLIT):
@@ -92,7 +104,7 @@ def _score(sample: NumberedText, separator: str) -> int:
     return digits.total() * (3 if header_widths & digits.keys() else 1)
 
 
-def _split(texts: NumberedText, separator: str, check_quotes: bool = False) -> Iterator[Line]:
+def _split(texts: NumberedText, separator: str, strict: bool = False) -> Iterator[Line]:
     if separator in _SPACED_CELL:
         for number, text in texts:
             found = islice(_SPACED_CELL[separator].finditer(text), _MOST_CELLS)
@@ -110,7 +122,9 @@ def _split(texts: NumberedText, separator: str, check_quotes: bool = False) -> I
                 if any(cells[_MOST_CELLS:]):
                     raise too_many_columns()
                 del cells[_MOST_CELLS:]
-            if check_quotes and reader.line_num > start + 1:
+            if strict and len(cells) - cells.count("") > 2 * MAX_COLUMNS:
+                raise too_many_columns()
+            if strict and reader.line_num > start + 1:
                 _refuse_swallowed_rows(number, cells, separator)
             start = reader.line_num
             yield Line(number, [tidy(cell) for cell in cells])
