@@ -1,0 +1,29 @@
+"""Array types and the few linear-algebra helpers that several analyses share."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+Values = tuple[float, ...]
+
+
+def solve_each(matrices: Array, right_sides: Array) -> Array:
+    """Solve a stack of linear systems. A singular one gives NaN instead of failing them all."""
+    try:
+        return np.linalg.solve(matrices, right_sides)
+    except np.linalg.LinAlgError:
+        singular = ~(np.abs(np.linalg.slogdet(matrices).sign) > 0)[..., None, None]
+        safe = np.where(singular, np.eye(matrices.shape[-1]), matrices)
+        return np.where(singular, np.nan, np.linalg.solve(safe, right_sides))
+
+
+def least_step(matrices: Array, residuals: Array) -> Array:
+    """The shortest Newton steps for a stack of systems that may be singular or overdetermined."""
+    usable = np.isfinite(matrices).all(axis=(-2, -1))
+    matrices = np.where(usable[..., None, None], matrices, 0.0)
+    # Rows are equilibrated so that a slow flow is not mistaken for a missing one.
+    rows = np.abs(matrices).max(axis=-1, keepdims=True)
+    rows[rows == 0] = 1.0
+    step = np.linalg.pinv(matrices / rows, rcond=1e-13) @ (residuals[..., None] / rows)
+    return np.where(usable[..., None], step[..., 0], np.nan)

@@ -1,0 +1,74 @@
+"""Typeset equations as MathML, which browsers draw without a script, offline and in print."""
+
+from models.language.expression import Expression, Operation, precedence
+from models.language.symbols import symbol_parts
+from models.model import Model
+from models.numbers import exact
+
+# Names hold only letters, digits and _, so nothing here needs escaping.
+_SIGNS = {"+": "<mo>+</mo>", "-": "<mo>−</mo>"}
+
+
+def _identifier(text: str) -> str:
+    # "normal" plus an italic style avoids the maths alphabets that many fonts lack.
+    return f'<mi mathvariant="normal">{text}</mi>'
+
+
+def symbol(name: str) -> str:
+    base, subscript = symbol_parts(name)
+    if not subscript:
+        return _identifier(base)
+    lower = f"<mn>{subscript}</mn>" if subscript.isdigit() else _identifier(subscript)
+    return f"<msub>{_identifier(base)}{lower}</msub>"
+
+
+def _bracketed(expression: Expression, below: int) -> str:
+    inner = typeset(expression)
+    if precedence(expression) >= below:
+        return inner
+    return f'<mrow><mo stretchy="false">(</mo>{inner}<mo stretchy="false">)</mo></mrow>'
+
+
+def typeset(expression: Expression) -> str:
+    """One MathML element."""
+    if not isinstance(expression, Operation):
+        return (
+            symbol(expression) if isinstance(expression, str) else f"<mn>{exact(expression)}</mn>"
+        )
+    first, last = expression.operands[0], expression.operands[-1]
+    match expression.operator:
+        case "+" | "-" as sign:
+            inner = typeset(first) + _SIGNS[sign] + _bracketed(last, 1 if sign == "+" else 2)
+        case "neg":
+            inner = _SIGNS["-"] + _bracketed(first, 2)
+        case "*":
+            gap = "<mo>·</mo>" if isinstance(last, float) else '<mspace width="0.17em"></mspace>'
+            inner = _bracketed(first, 2) + gap + _bracketed(last, 2)
+        case "/":
+            return f"<mfrac>{typeset(first)}{typeset(last)}</mfrac>"
+        case "^":
+            return f"<msup>{_bracketed(first, 4)}{typeset(last)}</msup>"
+        case "sqrt":
+            return f"<msqrt>{typeset(first)}</msqrt>"
+        case function:
+            inner = f"<mtext>{function}</mtext>{_bracketed(first, 5)}"
+    return f"<mrow>{inner}</mrow>"
+
+
+def equation(left: str, right: str) -> str:
+    return f'<math displaystyle="true">{left}<mo>=</mo>{right}</math>'
+
+
+def model_equations(model: Model, order: float) -> list[str]:
+    """One equation for each compartment, inflows first, then the definitions."""
+    rows = []
+    for name in model.compartment_names:
+        left = f"<mfrac><mrow><mtext>d</mtext>{symbol(name)}</mrow><mtext>dt</mtext></mfrac>"
+        if order < 1:
+            left = f"<msup><mtext>D</mtext><mn>{exact(order)}</mn></msup>{symbol(name)}"
+        terms = [_SIGNS["+"] + typeset(f.expression) for f in model.flows if f.target == name]
+        terms += [
+            _SIGNS["-"] + _bracketed(f.expression, 2) for f in model.flows if f.source == name
+        ]
+        rows.append(equation(left, "".join(terms).removeprefix(_SIGNS["+"])))
+    return rows + [equation(symbol(name), typeset(rule)) for name, rule in model.parsed_definitions]
