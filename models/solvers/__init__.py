@@ -1,0 +1,1 @@
+"""Solvers. Each turns a `Problem` into a function from times to states."""
