@@ -1,0 +1,245 @@
+"""Bifurcation diagrams: every branch of equilibria over one parameter, and its special points."""
+
+from dataclasses import dataclass
+from itertools import groupby, pairwise
+from typing import Literal
+
+import numpy as np
+from scipy.optimize import brentq
+
+from models.analysis import stability
+from models.analysis.conditions import Conditions
+from models.analysis.continuation import Path, Span, Tracer
+from models.analysis.equilibria import find_equilibria
+from models.analysis.reproduction import drug_free_states, reproduction_numbers
+from models.arrays import Array
+from models.cache import cached
+from models.errors import InputError, NotApplicableError
+from models.model import Model
+from models.numbers import exact, rounded
+from models.query import Query
+
+Kind = Literal["transcritical", "fold", "hopf"]
+
+# Close to the ends as well, where a rate of zero may leave R0 undefined.
+_EDGE = np.array([1e-9, 1e-6, 1e-4, 2e-3])
+_PLACES = np.unique(np.concatenate([np.linspace(0, 1, 49), _EDGE, 1 - _EDGE]))
+
+
+@dataclass(frozen=True)
+class Branch:
+    """A stretch of equilibria with one stability. Neighbouring stretches share their end."""
+
+    values: Array
+    r0: Array
+    states: Array
+    stable: bool
+    endemic: bool
+
+
+@dataclass(frozen=True)
+class SpecialPoint:
+    kind: Kind
+    value: float
+    r0: float
+    state: Array
+
+
+@dataclass(frozen=True)
+class Diagram:
+    parameter: str
+    span: Span
+    branches: tuple[Branch, ...]
+    points: tuple[SpecialPoint, ...]
+    warnings: tuple[str, ...]
+
+
+def main_parameter(model: Model) -> str:
+    """The parameter that the model's diagram opens on."""
+    if not model.parameters:
+        raise NotApplicableError("This model has no parameter to vary.")
+    return model.openings.bifurcation or model.parameters[0].name
+
+
+def read_span(model: Model, query: Query, name: str, low_field: str, high_field: str) -> Span:
+    parameter = model.parameter(name)
+    low, high = model.openings.ranges.get(parameter.name, parameter.slider)
+    low = query.number(low_field, low, *parameter.bounds)
+    high = query.number(high_field, high, *parameter.bounds)
+    if not high - low > 1e-9 * max(abs(low), abs(high)):
+        raise InputError(
+            f"The range of {name} must rise, but runs from {exact(low)} to {exact(high)}.",
+            high_field if high_field in query else low_field,
+        )
+    return Span(float(low), float(high))
+
+
+def read_request(model: Model, query: Query) -> tuple[str, Span]:
+    name = model.parameter(query.text("vary", main_parameter(model)), "vary").name
+    return name, read_span(model, query, name, "from", "to")
+
+
+def bifurcation(conditions: Conditions, parameter: str, span: Span) -> Diagram:
+    """Cached without the varied parameter's own value, which the diagram does not depend on."""
+    index = conditions.model.parameter_index(parameter, "vary")
+    return _diagram(conditions.with_value(index, span.value(0.5) or span.high), index, span)
+
+
+@cached
+def _diagram(conditions: Conditions, index: int, span: Span) -> Diagram:
+    return find_diagram(conditions, index, span)
+
+
+def find_diagram(conditions: Conditions, index: int, span: Span) -> Diagram:
+    with np.errstate(all="ignore"):
+        return _Builder(conditions, index, span).build()
+
+
+class _Builder:
+    def __init__(self, conditions: Conditions, index: int, span: Span) -> None:
+        self.conditions, self.index, self.span = conditions, index, span
+        self.name = conditions.model.parameter_names[index]
+        self.branches: list[Branch] = []
+        self.points: list[SpecialPoint] = []
+        self.warnings: list[str] = []
+
+    def sets(self, places: Array) -> Array:
+        return self.conditions.batch({self.index: self.span.values(places)})
+
+    def r0_at(self, place: float) -> float:
+        return float(reproduction_numbers(self.conditions, self.sets(np.array([place])))[0])
+
+    def build(self) -> Diagram:
+        crossings = self.add_drug_free_branch()
+        edges = [0.0, *(float(point[-1]) for point in crossings), 1.0]
+        seeds = self.seeds({0.0, 1.0, *((a + b) / 2 for a, b in pairwise(edges))})
+        if seeds:
+            typical = np.max(seeds + crossings, axis=0)[:-1]
+            tracer = Tracer(self.conditions, self.index, self.span, typical)
+            while seeds:
+                path = self.whole_branch(tracer, seeds.pop(0))
+                seeds = [seed for seed in seeds if tracer.distance(seed, path) > 0.01]
+                if len(path) > 1:
+                    self.add_endemic_branch(tracer, path, crossings)
+        if not self.branches:
+            raise NotApplicableError(
+                f"There is no equilibrium anywhere in this range of {self.name}: the population "
+                "never comes to rest."
+            )
+        points = tuple(sorted(self.points, key=lambda point: point.value))
+        return Diagram(self.name, self.span, tuple(self.branches), points, tuple(self.warnings))
+
+    def add_drug_free_branch(self) -> list[Array]:
+        """Returns the points at which R0 crosses 1."""
+        sets = self.sets(_PLACES)
+        states = drug_free_states(self.conditions, sets)
+        r0 = reproduction_numbers(self.conditions, sets, states)
+        above, defined = r0 > 1 + 1e-13, ~np.isnan(r0)
+        rows, crossings = np.column_stack([states, _PLACES]), []
+        for at in np.flatnonzero((above[:-1] != above[1:]) & defined[:-1] & defined[1:])[::-1]:
+            low, high = _PLACES[at : at + 2]
+            if min(r0[at : at + 2]) >= 1:
+                place = high if above[at] else low
+            else:
+                place = brentq(lambda q: min(self.r0_at(q), 1e9) - 1, low, high, xtol=1e-15)
+            state = drug_free_states(self.conditions, self.sets(np.array([place])))[0]
+            crossings.insert(0, np.append(state, place))
+            self.points.append(SpecialPoint("transcritical", self.span.value(place), 1.0, state))
+            rows, r0 = np.insert(rows, at + 1, crossings[0], axis=0), np.insert(r0, at + 1, 1.0)
+        exists = ~np.isnan(rows[:, 0])
+        for run in np.split(np.arange(len(rows)), np.flatnonzero(np.diff(exists)) + 1):
+            if exists[run[0]]:
+                verdicts = stability.verdicts(self.spectra(rows[run]), self.conditions.order)
+                verdicts[np.abs(r0[run] - 1) < 1e-12] = 0
+                self.add_stretches(rows[run], r0[run], verdicts, endemic=False)
+        return crossings
+
+    def seeds(self, places: set[float]) -> list[Array]:
+        if not self.conditions.structure.single_route:
+            places |= {0.25, 0.5, 0.75}
+        seeds = []
+        for place in sorted(places, key=lambda place: place in (0, 1)):
+            local = self.conditions.with_value(self.index, self.span.value(place))
+            # A rate of zero can cut the model apart, which gives equilibria that lead nowhere.
+            if len(local.structure.laws) == len(self.conditions.structure.laws):
+                found = find_equilibria(local).endemic
+                seeds += [np.append(point.state, place) for point in found if not point.marginal]
+        return seeds
+
+    def whole_branch(self, tracer: Tracer, seed: Array) -> Array:
+        stay = Path([seed], "edge")
+        onward = stay if seed[-1] == 1 else tracer.trace(seed, 1)
+        back = stay if seed[-1] == 0 or onward.ending == "loop" else tracer.trace(seed, -1)
+        for path in (onward, back):
+            place = float(path.points[-1][-1])
+            where = f"{self.name} = {rounded(self.span.value(place))}"
+            if path.ending == "runaway":
+                self.warnings.append(f"A branch grows without bound; it is cut off at {where}.")
+            elif path.ending == "stalled" and 1e-3 < place < 1 - 1e-3:
+                self.warnings.append(f"A branch could not be followed past {where}.")
+        return np.array(back.points[:0:-1] + onward.points)
+
+    def spectra(self, rows: Array) -> stability.Spectrum:
+        return stability.eigenvalues(self.conditions, rows[:, :-1], self.sets(rows[:, -1]))
+
+    def add_endemic_branch(self, tracer: Tracer, path: Array, crossings: list[Array]) -> None:
+        spectra, order = self.spectra(path), self.conditions.order
+        noise = 1e-14 * np.abs(spectra).max(axis=1, keepdims=True)
+        margins = stability.margins(spectra, order)
+        unstable = (margins > noise).sum(axis=1)
+        clear = (np.abs(margins) > noise).all(axis=1)
+        rows, verdicts = list(path), list(stability.verdicts(spectra, order))
+        for at in np.flatnonzero((np.diff(unstable) != 0) & clear[:-1] & clear[1:])[::-1]:
+            for row in self.locate(tracer, path[at], path[at + 1], unstable[at : at + 2])[::-1]:
+                rows.insert(at + 1, row)
+                verdicts.insert(at + 1, 0.0)
+        for end, position in ((rows[0], 0), (rows[-1], len(rows) + 1)):
+            if end @ tracer.affected < 2 * tracer.least_level:
+                for crossing in (c for c in crossings if abs(c[-1] - end[-1]) < 1e-3):
+                    rows.insert(position, crossing)
+                    verdicts.insert(position, 0.0)
+        whole = np.array(rows)
+        r0 = reproduction_numbers(self.conditions, self.sets(whole[:, -1]))
+        self.add_stretches(whole, r0, np.array(verdicts), endemic=True)
+
+    def locate(self, tracer: Tracer, left: Array, right: Array, unstable: Array) -> list[Array]:
+        """The points between two neighbours at which an eigenvalue changes side."""
+        normal = (right - left) / tracer.scale(left) ** 2
+
+        def at(share: float) -> tuple[Array, Array]:
+            guess = left + share * (right - left)
+            return tracer.correct(guess, normal) or (guess, right - left)
+
+        def ranked(share: float) -> tuple[Array, stability.Spectrum]:
+            spectrum = self.spectra(at(share)[0][None])[0]
+            margins = stability.margins(spectrum, self.conditions.order)
+            descending = np.argsort(-margins)
+            return margins[descending], spectrum[descending]
+
+        found, rank = [], int(unstable.min())
+        while rank < unstable.max():
+            try:
+                share = brentq(lambda s, rank=rank: ranked(s)[0][rank], 0, 1, xtol=1e-11)
+            except ValueError:  # the eigenvalue is at rounding level at one of the neighbours
+                break
+            spectrum = ranked(share)[1]
+            kind: Kind = "fold" if at(0)[1][-1] * at(1)[1][-1] < 0 else "transcritical"
+            if abs(spectrum[rank].imag) > 1e-9 * np.abs(spectrum).max():
+                kind = "hopf"
+            rank += 2 if kind == "hopf" else 1
+            row = at(share)[0]
+            value, r0 = self.span.value(float(row[-1])), self.r0_at(float(row[-1]))
+            self.points.append(SpecialPoint(kind, value, r0, row[:-1].clip(0)))
+            found.append((share, row))
+        return [row for _, row in sorted(found, key=lambda entry: entry[0])]
+
+    def add_stretches(self, rows: Array, r0: Array, verdicts: Array, endemic: bool) -> None:
+        values, first = self.span.values(rows[:, -1]), 0
+        # A special point has no verdict of its own, so its neighbour decides for the interval.
+        for stable, run in groupby((verdicts[:-1] + verdicts[1:] < 0).tolist()):
+            last = first + len(list(run))
+            part = slice(first, last + 1)
+            if values[first] != values[last] or last > first + 1:
+                states = rows[part, :-1].clip(0)
+                self.branches.append(Branch(values[part], r0[part], states, stable, endemic))
+            first = last

@@ -1,0 +1,142 @@
+"""Endemic equilibria, found by scanning the number of people affected.
+
+Hold that number at a level `a` by adding recruitment at the rate u·a. The model's own equilibria
+are the levels at which u(a) = 0. Two equilibria beside a fold are then two zeros of one smooth
+function on either side of an extremum, which a scan separates however close they are.
+"""
+
+import numpy as np
+from scipy.optimize import brentq
+
+from models import budget
+from models.analysis.conditions import Conditions
+from models.arrays import Array, solve_each
+
+# As multiples of the population; dense where most equilibria lie.
+_LEVELS = np.concatenate(
+    [np.logspace(-12, -4, 5), np.geomspace(1e-3, 1.5, 26), np.logspace(0.5, 6, 7)]
+)
+
+
+class LevelScan:
+    """Each row of the scan holds: log a, u, du/dlog a, then the state."""
+
+    def __init__(self, conditions: Conditions, drug_free: Array) -> None:
+        model = conditions.model
+        self.conditions, self.affected = conditions, model.affected_mask
+        self.linearisation = model.system.linearisation()
+        self.route = model.stoichiometry[:, model.new_case_flows[0]]
+        self.population = drug_free.sum() or sum(conditions.anchor) or 1.0
+        levels = self.population * _LEVELS
+        guesses = np.where(self.affected, levels[:, None] / self.affected.sum(), drug_free)
+        rows = self._solve(np.log(levels), guesses)
+        solved = np.isfinite(rows).all(axis=1)
+        self.complete = bool(solved[levels < self.population].all())
+        self.rows = rows[solved]
+        for _ in range(12):
+            if not self._resolve_extrema():
+                break
+
+    def _solve(self, log_levels: Array, states: Array) -> Array:
+        structure, size = self.conditions.structure, states.shape[1]
+        levels = np.exp(log_levels)[:, None]
+        # Affected states and equations are divided by the level, so tiny levels lose no digits.
+        scale = np.where(self.affected, levels, self.population)
+        matrix = np.zeros((len(levels), size + 1, size + 1))
+        matrix[:, size, :size] = self.affected
+        sides = np.zeros((len(levels), size + 1, 2))
+        sides[:, size, 1] = 1
+        for _ in range(25):
+            budget.check()
+            linear = self.linearisation(states, self.conditions.values)
+            matrix[:, :size, :size] = linear[..., :size] * scale[:, None, :] / scale[..., None]
+            matrix[:, :size, size] = self.route * levels / scale
+            sides[:, :size, 0] = -linear[..., -1] / scale
+            sides[:, size, 0] = 1 - states @ self.affected / levels[:, 0]
+            if rows := structure.replaced_rows:
+                matrix[:, rows, :size] = structure.laws * scale[:, None, :]
+                matrix[:, rows, size] = 0
+                sides[:, rows, 0] = self.conditions.totals - states @ structure.laws.T
+            solution = solve_each(matrix, sides)
+            step = solution[:, :size, 0]
+            states = states + step * scale
+            moving = (np.abs(step) > 1e-9 * (1 + np.abs(states) / scale)).any(axis=1)
+            if not moving[(states >= -self.population).all(axis=1)].any():
+                break
+        forcing = np.where(moving, np.nan, solution[:, size, 0])
+        return np.column_stack([log_levels, forcing, solution[:, size, 1] - forcing, states])
+
+    def _solve_between(self, left: Array, right: Array, share: Array) -> Array:
+        rows = left + share[:, None] * (right - left)
+        return self._solve(rows[:, 0], rows[:, 3:])
+
+    def _cubics(self) -> tuple[Array, Array, Array, Array]:
+        """Hermite's cubic for u on each interval, in powers of the share of the interval."""
+        width, rise = np.diff(self.rows[:, 0]), np.diff(self.rows[:, 1])
+        first, last = self.rows[:-1, 2] * width, self.rows[1:, 2] * width
+        return self.rows[:-1, 1], first, 3 * rise - 2 * first - last, first + last - 2 * rise
+
+    def _resolve_extrema(self) -> bool:
+        """Add a level at each extremum that may hide two zeros; False when there is none."""
+        c0, c1, c2, c3 = self._cubics()
+        pivot = -(c2 + np.copysign(np.sqrt(c2 * c2 - 3 * c1 * c3), c2))
+        shares = np.array([pivot / (3 * c3), c1 / pivot])
+        heights = c0 + shares * (c1 + shares * (c2 + shares * c3))
+        ends = self.rows[1:, 1]
+        inside = (shares > 1e-9) & (shares < 1 - 1e-9)
+        dips = heights * np.sign(c0) < 0.7 * np.minimum(np.abs(c0), np.abs(ends))
+        plausible = (self.rows[:-1, 3:] >= -0.1 * self.population).all(axis=1)
+        suspect = inside & plausible & np.where(c0 * ends > 0, dips, inside.all(axis=0))
+        if not suspect.any():
+            return False
+        at = np.nonzero(suspect)[1]
+        added = self._solve_between(self.rows[at], self.rows[at + 1], shares[suspect])
+        added = added[np.isfinite(added).all(axis=1)]
+        rows = np.concatenate([self.rows, added])
+        self.rows = rows[np.argsort(rows[:, 0])]
+        return bool(len(added))
+
+    def equilibria(self) -> list[Array]:
+        """The states at the zeros of u. Some may hold negative numbers of people."""
+        positive = self.rows[:, 1] > 0
+        crossings = np.flatnonzero(positive[:-1] != positive[1:])
+        found = (self._locate(self.rows[at], self.rows[at + 1]) for at in crossings)
+        return [state for state in found if state is not None]
+
+    def _locate(self, left: Array, right: Array) -> Array | None:
+        def row_at(share: float) -> Array:
+            return self._solve_between(left[None], right[None], np.array([share]))[0]
+
+        guess = left[3:] + left[1] / (left[1] - right[1]) * (right[3:] - left[3:])
+        state = polish(self.conditions, guess)
+        if state is not None and left[0] <= np.log(state @ self.affected) <= right[0]:
+            return state
+        if min(left[3:].min(), right[3:].min()) < -self.population:
+            return None
+        try:
+            row = row_at(brentq(lambda share: row_at(share)[1], 0, 1, xtol=1e-13))
+        except (ValueError, RuntimeError):
+            return None
+        # A change of sign can be a pole instead of a zero.
+        return row[3:] if abs(row[1]) <= 1e-6 * max(abs(left[1]), abs(right[1])) else None
+
+
+def polish(conditions: Conditions, state: Array) -> Array | None:
+    """Newton's method on the model's own equations, from a good guess."""
+    model, structure = conditions.model, conditions.structure
+    program = model.system.linearisation()
+    try:
+        linearise = program.bind(conditions.values)
+        for _ in range(8):
+            linear = np.array(linearise(state)).reshape(program.shape)
+            if rows := structure.replaced_rows:
+                linear[rows, :-2] = structure.laws
+                linear[rows, -1] = structure.laws @ state - conditions.totals
+            step = np.linalg.solve(linear[:, :-2], linear[:, -1])
+            state = state - step
+            scale = np.where(model.affected_mask, state @ model.affected_mask, np.abs(state).sum())
+            if (np.abs(step) <= 1e-10 * np.abs(scale)).all():
+                return state
+    except (ArithmeticError, ValueError):
+        pass
+    return None
