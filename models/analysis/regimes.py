@@ -1,0 +1,199 @@
+"""A map of long-run behaviour over two parameters, from one continuation for each of its rows."""
+
+from dataclasses import dataclass
+from itertools import groupby, pairwise
+
+import numpy as np
+from contourpy import contour_generator
+
+from models import budget
+from models.analysis.bifurcation import Diagram, find_diagram, read_span
+from models.analysis.conditions import Conditions
+from models.analysis.continuation import Span
+from models.analysis.equilibria import Equilibria
+from models.analysis.reproduction import reproduction_numbers
+from models.arrays import Array
+from models.cache import cached
+from models.errors import InputError, NotApplicableError
+from models.model import Model
+from models.query import Query
+
+REGIMES = {
+    "drug-free": "Addiction dies out",
+    "either": "Dies out or persists, by the start",
+    "two-levels": "Persists at a low or a high level",
+    "endemic": "Addiction persists",
+    "none": "No stable state",
+}
+_ROWS = 25
+_BISECTIONS = 4
+
+
+@dataclass(frozen=True)
+class Axis:
+    parameter: str
+    span: Span
+
+
+@dataclass(frozen=True)
+class Row:
+    """`regimes` lie between consecutive `edges`; `kinds` names the inner edges."""
+
+    y: float
+    edges: tuple[float, ...]
+    kinds: tuple[str, ...]
+    regimes: tuple[str, ...]
+
+    @property
+    def pattern(self) -> tuple[tuple[str, ...], ...]:
+        return self.kinds, self.regimes
+
+
+@dataclass(frozen=True)
+class RegimeMap:
+    """Regions are (regime, outline) and curves are (kind, points); points are rows of x, y."""
+
+    x: Axis
+    y: Axis
+    rows: tuple[Row, ...]
+    regions: tuple[tuple[str, Array], ...]
+    curves: tuple[tuple[str, Array], ...]
+    warnings: tuple[str, ...]
+
+
+def _regime(drug_free_stable: bool, stable_endemic: int) -> str:
+    if drug_free_stable:
+        return "either" if stable_endemic else "drug-free"
+    return ("none", "endemic", "two-levels")[min(stable_endemic, 2)]
+
+
+def regime_of(found: Equilibria) -> str:
+    endemic = sum(point.endemic for point in found.stable)
+    return _regime(len(found.stable) > endemic, endemic)
+
+
+def read_axes(model: Model, query: Query) -> tuple[Axis, Axis]:
+    if len(model.parameters) < 2:
+        raise NotApplicableError("A regime map needs two parameters; this model has fewer.")
+    opening = model.openings.regimes
+    x = model.parameter(query.text("map.x", opening[0]), "map.x").name
+    y = model.parameter(query.text("map.y", opening[x != opening[1]]), "map.y").name
+    if x == y:
+        raise InputError("Choose two different parameters.", "map.y")
+    return (
+        Axis(x, read_span(model, query, x, "map.x_from", "map.x_to")),
+        Axis(y, read_span(model, query, y, "map.y_from", "map.y_to")),
+    )
+
+
+def regime_map(conditions: Conditions, x: Axis, y: Axis) -> RegimeMap:
+    """Cached without the two parameters' own values, which the map does not depend on."""
+    for axis in (x, y):
+        index = conditions.model.parameter_index(axis.parameter)
+        conditions = conditions.with_value(index, axis.span.value(0.5) or axis.span.high)
+    return _regime_map(conditions, x, y)
+
+
+def _read_row(diagram: Diagram, y: float) -> Row:
+    span = diagram.span
+    inner = [point for point in diagram.points if span.low < point.value < span.high]
+    edges = (span.low, *(point.value for point in inner), span.high)
+    regimes = []
+    for left, right in pairwise(edges):
+        middle = 0.499 * left + 0.501 * right
+        stable = [
+            b for b in diagram.branches if b.stable and b.values.min() <= middle < b.values.max()
+        ]
+        endemic = sum(branch.endemic for branch in stable)
+        regimes.append(_regime(len(stable) > endemic, endemic))
+    return Row(y, edges, tuple(point.kind for point in inner), tuple(regimes))
+
+
+@cached
+def _regime_map(conditions: Conditions, x: Axis, y: Axis) -> RegimeMap:
+    budget.expect_long()
+    across, up = (conditions.model.parameter_index(axis.parameter) for axis in (x, y))
+    rows: dict[float, Row] = {}
+    troubled = False
+
+    def add_row(place: float) -> None:
+        nonlocal troubled
+        # A hair inside the range, since a rate of exactly zero can be a different kind of model.
+        value = y.span.value(min(max(place, 1e-4), 1 - 1e-9))
+        try:
+            diagram = find_diagram(conditions.with_value(up, value), across, x.span)
+        except NotApplicableError:
+            diagram = Diagram(x.parameter, x.span, (), (), ())
+        troubled |= any("could not" in warning for warning in diagram.warnings)
+        rows[place] = _read_row(diagram, value)
+
+    def refine(low: float, high: float, depth: int) -> None:
+        if depth and rows[low].pattern != rows[high].pattern:
+            add_row(middle := (low + high) / 2)
+            refine(low, middle, depth - 1)
+            refine(middle, high, depth - 1)
+
+    add_row(0.0)
+    for low, high in budget.progress(list(pairwise(np.linspace(0, 1, _ROWS).tolist()))):
+        add_row(high)
+        refine(low, high, _BISECTIONS)
+    ordered = tuple(rows[place] for place in sorted(rows))
+    if all(regime == "none" for row in ordered for regime in row.regimes):
+        raise NotApplicableError(
+            "No equilibrium is stable anywhere on this map. In a closed population without "
+            "return, such as plain SIR, addiction burns out at a level that depends on the start."
+        )
+    regions, curves = _join(ordered)
+    curves += [("R0=1", curve) for curve in _threshold_curves(conditions, x, y)]
+    warnings = ("Some branches could not be followed, so a region may be incomplete.",) * troubled
+    return RegimeMap(x, y, ordered, tuple(regions), tuple(curves), warnings)
+
+
+def _join(rows: tuple[Row, ...]) -> tuple[list[tuple[str, Array]], list[tuple[str, Array]]]:
+    """Neighbouring rows with one pattern give smooth regions, and the curves between them."""
+    bands = [list(band) for _, band in groupby(rows, key=lambda row: row.pattern)]
+    borders = [rows[0].y, *((a[-1].y + b[0].y) / 2 for a, b in pairwise(bands)), rows[-1].y]
+    regions, curves = [], []
+    for band, (bottom, top) in zip(bands, pairwise(borders), strict=True):
+        heights = [bottom, *(row.y for row in band), top]
+        edges = np.array([row.edges for row in (band[0], *band, band[-1])])
+        lines = [np.column_stack([edge, heights]) for edge in edges.T]
+        for regime, (left, right) in zip(band[0].regimes, pairwise(lines), strict=True):
+            regions.append((regime, np.vstack([left, right[::-1]])))
+        for kind, line in zip(band[0].kinds, lines[1:-1], strict=True):
+            if kind != "transcritical":
+                curves.append((kind, line[1:-1]))
+    return regions, _chained(curves, rows)
+
+
+def _chained(curves: list[tuple[str, Array]], rows: tuple[Row, ...]) -> list[tuple[str, Array]]:
+    """Join the pieces of a curve that runs on from one band into the next."""
+    above = {row.y: following.y for row, following in pairwise(rows)}
+    width = rows[0].edges[-1] - rows[0].edges[0]
+    chains: list[tuple[str, Array]] = []
+    for kind, line in curves:
+        gaps = {
+            index: abs(chain[-1, 0] - line[0, 0])
+            for index, (other, chain) in enumerate(chains)
+            if other == kind and above.get(chain[-1, 1]) == line[0, 1]
+        }
+        if gaps and min(gaps.values()) < 0.02 * width:
+            nearest = min(gaps, key=gaps.__getitem__)
+            chains[nearest] = (kind, np.vstack([chains[nearest][1], line]))
+        else:
+            chains.append((kind, line))
+    return chains
+
+
+def _threshold_curves(conditions: Conditions, x: Axis, y: Axis) -> list[Array]:
+    places = np.linspace(1e-6, 1, 81)
+    xs, ys = x.span.values(places), y.span.values(places)
+    across, up = (conditions.model.parameter_index(axis.parameter) for axis in (x, y))
+    r0 = [
+        reproduction_numbers(
+            conditions, conditions.batch({across: xs, up: np.full_like(xs, value)})
+        )
+        for value in budget.progress(ys.tolist())
+    ]
+    lines = contour_generator(xs, ys, np.ma.masked_invalid(r0), line_type="Separate").lines(1.0)
+    return [np.asarray(line, dtype=float) for line in lines]

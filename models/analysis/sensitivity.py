@@ -1,0 +1,208 @@
+"""Uncertainty in the parameters: Latin hypercube samples, PRCC and bands."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import stdtr
+
+from models import budget, limits
+from models.analysis.conditions import Conditions
+from models.analysis.outcome import find_outcome
+from models.analysis.reproduction import reproduction_numbers, threshold
+from models.analysis.summary import COUNTED_IN_PEOPLE, measure, simulate_counted
+from models.analysis.trajectory import peak, simulate, trajectory
+from models.arrays import Array
+from models.cache import cached
+from models.errors import InputError, ModelError, NotApplicableError, SolveError
+from models.query import Query
+from models.scenario import Scenario
+
+OUTPUTS = {"R0": "R0", "peak": "the peak", "long-run": "the long-run level"}
+SEED_LIMIT = 2**32 - 1
+_BATCH = 500
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """Each nonzero parameter is drawn evenly within ±`spread` of its value, and its bounds."""
+
+    samples: int = 1000
+    spread: float = 0.1
+    seed: int = 0
+
+    @classmethod
+    def from_query(cls, query: Query, samples: int = 1000) -> "Sampling":
+        return cls(
+            query.integer("samples", samples, 10, limits.SAMPLES),
+            query.number("spread", cls.spread, 1e-4, 0.99),
+            query.integer("seed", cls.seed, 0, SEED_LIMIT),
+        )
+
+
+@dataclass(frozen=True)
+class Correlation:
+    value: float
+    p: float
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    """`outputs` has one value for each sample. `note` explains missing correlations or samples."""
+
+    outputs: Array
+    prcc: dict[str, Correlation]
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Band:
+    """The 5th and 95th percentiles, and each sample's peak.
+
+    The columns are the compartments, then the level of addiction.
+    """
+
+    t: Array
+    low: Array
+    high: Array
+    peaks: Array
+
+
+def draw(conditions: Conditions, sampling: Sampling) -> Array:
+    """Parameter sets, one row each."""
+    budget.expect_long()
+    from scipy.stats import qmc  # slow to import, and only needed here
+
+    values = np.array(conditions.values)
+    if not values.any():
+        raise NotApplicableError("There is no nonzero parameter to vary.")
+    bounds = np.array([parameter.bounds for parameter in conditions.model.parameters])
+    low = np.maximum(values - sampling.spread * np.abs(values), bounds[:, 0])
+    high = np.minimum(values + sampling.spread * np.abs(values), bounds[:, 1])
+    cube = qmc.LatinHypercube(len(values), rng=sampling.seed).random(sampling.samples)
+    return low + cube * (high - low)
+
+
+def prcc(inputs: Array, outputs: Array) -> list[Correlation]:
+    """Partial rank correlation of each column with the outputs, and its two-sided p-value.
+
+    One regression on all ranks gives them all: a coefficient's t statistic is that of the
+    partial correlation.
+    """
+    from scipy.stats import rankdata
+
+    count, size = inputs.shape
+    freedom = count - size - 1
+    if freedom < 2:
+        raise InputError(
+            f"With {size} parameters, at least {size + 3} samples are needed.", "samples"
+        )
+    ranks, target = rankdata(inputs, axis=0) - (count + 1) / 2, rankdata(outputs) - (count + 1) / 2
+    precision = np.linalg.inv(ranks.T @ ranks)
+    slopes = precision @ ranks.T @ target
+    variance = max(float(((target - ranks @ slopes) ** 2).sum()) / freedom, 1e-12)
+    t = slopes / np.sqrt(variance * precision.diagonal())
+    values, chances = t / np.sqrt(t * t + freedom), 2 * stdtr(freedom, -np.abs(t))
+    return list(map(Correlation, values.tolist(), chances.tolist()))
+
+
+def _correlate(conditions: Conditions, sets: Array, outputs: Array, what: str) -> Sensitivity:
+    usable, varied = np.isfinite(outputs), np.flatnonzero(conditions.values)
+    if usable.sum() < 0.5 * len(outputs):
+        raise NotApplicableError(f"In most samples {what} is not defined, so it cannot be ranked.")
+    note = ""
+    if not usable.all():
+        note = f"{(~usable).sum()} samples in which {what} is not defined are left out."
+    sets, outputs = sets[usable], outputs[usable]
+    if np.ptp(outputs) <= 1e-9 * np.abs(outputs).max():
+        return Sensitivity(
+            outputs,
+            {},
+            f"Every sample gives the same value of {what}, so no parameter ranks above another.",
+        )
+    names = [conditions.model.parameter_names[index] for index in varied]
+    return Sensitivity(outputs, dict(zip(names, prcc(sets[:, varied], outputs), strict=True)), note)
+
+
+@cached
+def r0_sensitivity(conditions: Conditions, sampling: Sampling) -> Sensitivity:
+    threshold(conditions).required_r0()
+    sets = draw(conditions, sampling)
+    firsts = budget.progress(range(0, len(sets), _BATCH))
+    r0 = [reproduction_numbers(conditions, sets[first : first + _BATCH]) for first in firsts]
+    return _correlate(conditions, sets, np.concatenate(r0), "R0")
+
+
+def _base(scenario: Scenario) -> Conditions:
+    return Conditions.of(replace(scenario, changes=()))
+
+
+def _samples(scenario: Scenario, sampling: Sampling) -> list[Scenario]:
+    # Samples use the automatic solver: a fixed step that suits one may not suit the next.
+    sets = draw(_base(scenario), sampling).tolist()
+    try:
+        return [replace(scenario, values=tuple(values), solver="auto", h=None) for values in sets]
+    except InputError as error:
+        raise NotApplicableError(
+            f"In one of the samples: {error} Lower the spread.", "spread"
+        ) from None
+
+
+def _failed(error: ModelError) -> SolveError:
+    return SolveError(f"One of the samples could not be solved. {error}", error.field)
+
+
+@cached
+def band(scenario: Scenario, sampling: Sampling) -> Band:
+    grid = trajectory(scenario).t
+    kept = np.union1d(
+        np.linspace(0, len(grid) - 1, 146).astype(int),
+        np.searchsorted(grid, [t for t in scenario.change_times if t < scenario.t_end]),
+    )
+    kept = kept.astype(int).clip(max=len(grid) - 1)
+    shape = (len(scenario.start) + 1, len(kept), sampling.samples)
+    limits.require(
+        np.prod(shape), limits.STORED_VALUES, "stored values", "samples", "Use fewer samples."
+    )
+    states, peaks = np.empty(shape, np.float32), np.empty(sampling.samples)
+    for index, sample in enumerate(budget.progress(_samples(scenario, sampling))):
+        try:
+            run = simulate(sample, grid)
+        except SolveError as error:
+            raise _failed(error) from None
+        level = run.states @ scenario.model.focus_weights
+        states[:-1, :, index], states[-1, :, index] = run.states[kept].T, level[kept]
+        peaks[index] = peak(sample, grid, level)[1]
+    low, high = np.transpose([np.percentile(each, (5, 95), axis=1) for each in states], (1, 2, 0))
+    return Band(grid[kept], low, high, peaks)
+
+
+@cached
+def run_sensitivity(scenario: Scenario, sampling: Sampling, output: str) -> Sensitivity:
+    """For "peak" or "long-run", from the same samples as the band."""
+    if output == "peak":
+        outputs = band(scenario, sampling).peaks
+    else:
+        samples = budget.progress(_samples(scenario, sampling))
+        outputs = np.array([find_outcome(sample).level for sample in samples], dtype=float)
+    conditions = _base(scenario)
+    return _correlate(conditions, draw(conditions, sampling), outputs, OUTPUTS[output])
+
+
+def sensitivity(
+    scenario: Scenario, sampling: Sampling, output: str = "R0", time: float = 0.0
+) -> Sensitivity:
+    if output == "R0":
+        return r0_sensitivity(Conditions.of(scenario, time), sampling)
+    return run_sensitivity(scenario, sampling, output)
+
+
+@cached
+def sampled_measures(scenario: Scenario, sampling: Sampling) -> dict[str, Array]:
+    """Each sample's summary. Scenarios under one `sampling` are paired sample by sample."""
+    try:
+        samples = budget.progress(_samples(scenario, sampling))
+        rows = [measure(sample, simulate_counted(sample)) for sample in samples]
+    except SolveError as error:
+        raise _failed(error) from None
+    present = [name for name in COUNTED_IN_PEOPLE if rows[0][name] is not None]
+    return {name: np.array([row[name] for row in rows]) for name in present}
