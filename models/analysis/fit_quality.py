@@ -1,0 +1,98 @@
+"""How far a fit can be trusted: intervals, and warnings in plain words."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import stdtrit
+
+from models.arrays import Array, Mask
+from models.data.observations import Observations
+from models.numbers import percent, quoted
+
+_NO_EFFECT = 1e-6
+_INDISTINGUISHABLE = 1e-4
+
+
+@dataclass(frozen=True)
+class Spread:
+    """In search coordinates. `equally_good` is the ratio of costs that the noise cannot resolve."""
+
+    half_widths: Array
+    correlations: Array
+    without_effect: Mask
+    equally_good: float
+
+
+def spread(slopes: Array, residuals: Array) -> Spread:
+    """95% intervals from the linearised fit.
+
+    Noise may be of one size or grow with the level, so each variance is the larger of the
+    classical estimate and the heteroscedasticity-consistent HC3.
+    """
+    count, size = slopes.shape
+    norms = np.linalg.norm(slopes, axis=0)
+    without_effect = norms < _NO_EFFECT * np.sqrt(count)
+    norms[without_effect] = 1.0
+    left, strengths, right = np.linalg.svd(slopes / norms * ~without_effect, full_matrices=False)
+    blind = strengths < _INDISTINGUISHABLE
+    response = (right.T / np.maximum(strengths, 1e-12)) @ left.T / norms[:, None]
+    leverage = (left**2).sum(axis=1).clip(max=0.99)
+    classical = response @ response.T
+    robust = ((response * residuals / (1 - leverage)) ** 2).sum(axis=1)
+    variances = np.maximum(classical.diagonal() * (residuals @ residuals) / (count - size), robust)
+    quantile = float(stdtrit(count - size, 0.975))
+    half_widths = quantile * np.sqrt(variances)
+    half_widths[without_effect | (np.abs(right[blind]) > 0.05).any(axis=0)] = np.inf
+    deviations = np.sqrt(classical.diagonal())
+    return Spread(
+        half_widths,
+        classical / np.outer(deviations, deviations),
+        without_effect,
+        1 + quantile**2 / (count - size),
+    )
+
+
+def undetermined(
+    names: list[str], log: list[bool], found: Spread, rivals: list[Array]
+) -> list[str]:
+    """`rivals` are the offsets of other optima that fit equally well."""
+    warnings = [
+        f"The data cannot determine {name}: it has no effect on what was observed."
+        for name, idle in zip(names, found.without_effect, strict=True)
+        if idle
+    ]
+    wide = (found.half_widths > np.where(log, np.log(2), 0.25)) & ~found.without_effect
+    linked = (np.abs(found.correlations) > 0.9) & ~found.without_effect
+    groups = dict.fromkeys(tuple(np.array(names)[linked[index]]) for index in np.flatnonzero(wide))
+    for group in (g for g in groups if not any(set(g) < set(other) for other in groups)):
+        if len(group) > 1:
+            warnings.append(
+                f"The data cannot tell {', '.join(group[:-1])} and {group[-1]} apart: a change in "
+                "one is offset by the rest. Fix one of them, or observe something more."
+            )
+        else:
+            warnings.append(f"The data say little about {group[0]}: its interval is very wide.")
+    if any((np.abs(offset) > np.maximum(2 * found.half_widths, 0.05)).any() for offset in rivals):
+        warnings.append(
+            "Quite different values fit about as well, so the data cannot tell them apart and "
+            "the intervals understate the doubt."
+        )
+    return warnings
+
+
+def poor_fit(observations: Observations, predictions: list[Array]) -> list[str]:
+    warnings = []
+    for item, predicted in zip(observations.series, predictions, strict=True):
+        residuals = item.values - predicted
+        squares = float(residuals @ residuals)
+        miss = np.sqrt(squares / len(residuals)) / (item.values.mean() or 1.0)
+        persistence = residuals[1:] @ residuals[:-1] / max(squares, 1e-300)
+        patterned = miss > 0.002 and persistence > max(0.5, 2.5 / np.sqrt(len(residuals)))
+        if miss > 0.25 or patterned:
+            pattern = ", and for long stretches to one side" if patterned else ""
+            warnings.append(
+                f"The model fits {quoted(item.column)} poorly: it typically misses by "
+                f"{percent(miss, 2)} of the average value{pattern}. The intervals assume that "
+                "the model is right, so they are too narrow."
+            )
+    return warnings

@@ -1,0 +1,64 @@
+"""From a model's name and a link's fields to a scenario."""
+
+from models import custom, fields
+from models.cache import cached
+from models.errors import InputError, NotApplicableError
+from models.language.expression import suggestion
+from models.model import Model
+from models.numbers import quoted
+from models.paper import Check
+from models.papers import PAPERS
+from models.query import Query
+from models.scenario import Scenario, quantity_fields
+
+MODEL_IDS = (*PAPERS, custom.ID)
+_TYPED_ONLY = frozenset({"model", "affected", "model.focus"})
+
+
+class UnknownModelError(InputError):
+    pass
+
+
+def model_by_key(
+    model_id: str, variant: str, text: str, affected: tuple[str, ...], focus: tuple[str, ...]
+) -> Model:
+    if model_id == custom.ID:
+        return custom.custom_model(text, affected, focus)
+    return next(model for model in PAPERS[model_id].models if model.variant == variant)
+
+
+def find_model(model_id: str, query: Query) -> Model:
+    if model_id not in MODEL_IDS:
+        raise UnknownModelError(
+            f"There is no model {quoted(model_id)}.{suggestion(model_id, list(MODEL_IDS))} "
+            f"The models are: {', '.join(MODEL_IDS)}.",
+            "model",
+        )
+    models = PAPERS[model_id].models if model_id in PAPERS else ()
+    if "variant" in query and len(models) < 2:
+        raise InputError("This model has no variants. Leave the field out.", "variant")
+    if not models:
+        text = query.text("model", custom.EXAMPLE)
+        return custom.custom_model(text, query.names("affected"), query.names("model.focus"))
+    by_variant = {model.variant: model for model in models}
+    return by_variant[query.choice("variant", by_variant, models[0].variant)]
+
+
+def load_scenario(
+    model_id: str, query: Query | str = "", extra: frozenset[str] = fields.KNOWN
+) -> Scenario:
+    """`extra` lists the fields, beyond the scenario's own, that the link may hold."""
+    query = Query(query) if isinstance(query, str) else query
+    model = find_model(model_id, query)
+    known = (fields.SCENARIO | extra) - (frozenset() if model.text else _TYPED_ONLY)
+    query.require_known(known.union(quantity_fields(model)))
+    return Scenario.from_query(model, query)
+
+
+@cached
+def paper_checks(model_id: str) -> tuple[Check, ...]:
+    if model_id not in PAPERS:
+        raise NotApplicableError(
+            "A typed model has no paper, so there is nothing to check it against."
+        )
+    return tuple(PAPERS[model_id].checks())

@@ -1,0 +1,153 @@
+"""Typed models: text to a `Model`, and any scenario back to text."""
+
+from functools import lru_cache
+
+from models import limits
+from models.errors import InputError
+from models.language import antimony, expression
+from models.model import Compartment, Model, Openings, Parameter
+from models.numbers import exact, quoted, round_up
+from models.query import Pairs
+from models.scenario import Scenario
+
+ID = "custom"
+HORIZON = 100.0
+
+EXAMPLE = """\
+-> S; Lambda           # new people at risk
+S -> I; beta*S*I/N     # recruitment
+I -> R; gamma*I        # recovery
+S -> ; mu*S
+I -> ; mu*I
+R -> ; mu*R
+N := S + I + R
+
+beta = 0.3             # Influence to start
+gamma = 0.08           # Recovery
+mu = 0.02              # Natural deaths
+Lambda = 20            # New people at risk
+
+S = 990                # At risk
+I = 10                 # With addiction
+R = 0                  # In recovery
+"""
+
+
+def _likely_affected(text: antimony.ModelText) -> tuple[str, ...]:
+    """The target of the first flow that other people drive, and those who drive it."""
+    compartments = text.compartments
+    reach = {name: {name} for name in compartments}
+    for name, rule in text.definitions.items():
+        used = expression.names(expression.parse(rule))
+        reach[name] = set().union(*(reach.get(other, ()) for other in used))
+    for flow in text.flows:
+        used = flow.names
+        drivers = set().union(*(reach.get(name, ()) for name in used)) - {flow.source}
+        if flow.source and flow.target and drivers:
+            chosen = {flow.target, *used} - {flow.source}
+            return tuple(name for name in compartments if name in chosen)
+    return (next((flow.target for flow in text.flows if flow.target), compartments[0]),)
+
+
+def _parameter(name: str, value: float, label: str) -> Parameter:
+    reach = min(round_up(3 * abs(value)), limits.VALUE)
+    return Parameter(
+        name,
+        value,
+        label,
+        unit="",
+        slider=(-reach if value < 0 else 0.0, reach),
+        bounds=(-limits.VALUE if value < 0 else 0.0, limits.VALUE),
+        lever=name,
+        source="the model text",
+    )
+
+
+def _chosen(names: tuple[str, ...], compartments: list[str], field: str) -> tuple[str, ...]:
+    for name in names:
+        if name not in compartments:
+            raise InputError(
+                f"{quoted(name)} is not a compartment of this model. Choose from: "
+                f"{', '.join(compartments)}.",
+                field,
+            )
+    return tuple(name for name in compartments if name in names)
+
+
+@lru_cache(maxsize=16)
+def custom_model(source: str, affected: tuple[str, ...] = (), focus: tuple[str, ...] = ()) -> Model:
+    """Without `affected`, the likeliest compartments are taken. `focus` defaults to them."""
+    text = antimony.read(source)
+    names = text.compartments
+    affected = _chosen(affected, names, "affected") or _likely_affected(text)
+    focus = _chosen(focus, names, "model.focus") or affected
+    parameters = [name for name in text.values if name not in names]
+    recruiting = [
+        name
+        for flow in text.flows
+        if flow.target in affected and flow.source not in affected
+        for name in flow.names
+        if name in parameters
+    ]
+    ranked = list(dict.fromkeys(recruiting + parameters))
+    model = Model(
+        id=ID,
+        compartments=tuple(
+            Compartment(name, text.labels.get(name, ""), text.values.get(name, 0.0))
+            for name in names
+        ),
+        parameters=tuple(
+            _parameter(name, text.values[name], text.labels.get(name, "")) for name in parameters
+        ),
+        flows=tuple(text.flows),
+        affected=affected,
+        focus=focus,
+        focus_label=f"People in {' + '.join(focus)}" if len(focus) < 5 else "People affected",
+        t_end=HORIZON,
+        definitions=tuple(text.definitions.items()),
+        text=source,
+        shares=abs(sum(text.values.get(name, 0.0) for name in names) - 1) < 1e-6,
+        openings=Openings(
+            view="model",
+            sliders=tuple(ranked[:4]),
+            bifurcation="".join(ranked[:1]),
+            regimes=tuple(ranked[:2]),
+        ),
+    )
+    model.system.jacobian()  # a model too intricate to differentiate is refused here, at once
+    return model
+
+
+def to_text(scenario: Scenario) -> str:
+    """The scenario's model and values, as text that reads back to the same numbers."""
+    model = scenario.model
+
+    def noted(statement: str, label: str) -> str:
+        return f"{statement:<34} # {label}" if label else statement
+
+    flows = [noted(f"{f.source} -> {f.target}; {f.rate}".strip(), f.label) for f in model.flows]
+    definitions = [f"{name} := {rule}" for name, rule in model.definitions]
+    values, starts = (
+        [
+            noted(f"{item.name} = {exact(value)}", item.label)
+            for item, value in zip(*pair, strict=True)
+        ]
+        for pair in ((model.parameters, scenario.values), (model.compartments, scenario.start))
+    )
+    return "\n\n".join("\n".join(block) for block in (flows + definitions, values, starts)) + "\n"
+
+
+def editable(scenario: Scenario) -> Pairs:
+    """The link fields that open this scenario as a typed model."""
+    model, fixed_step = scenario.model, scenario.method == "abm5"
+    copy = Scenario(
+        custom_model(to_text(scenario), model.affected, model.focus),
+        scenario.values,
+        scenario.start,
+        scenario.t_end,
+        scenario.order,
+        "abm5" if fixed_step else None,
+        (scenario.h or model.h) if fixed_step else None,
+        scenario.changes,
+    )
+    return copy.pairs()
