@@ -1,0 +1,38 @@
+"""Addiction Dynamics. Serve with `gunicorn app:server`, or run `python app.py`."""
+
+import os
+
+# The matrices are tiny: BLAS threads would only slow the start and fight the workers for cores.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+from pathlib import Path
+
+from dash import Dash
+
+from components import shell
+from components.web import server as web
+from components.web.settings import Settings
+
+ROOT = Path(__file__).parent
+settings = Settings.from_environment()
+
+app = Dash(
+    __name__,
+    title="Addiction Dynamics",
+    use_pages=True,
+    pages_folder=str(ROOT / "pages"),
+    assets_folder=str(ROOT / "assets"),
+    url_base_pathname=settings.prefix,
+    index_string=shell.index_page(settings.prefix),
+    include_pages_meta=False,
+    update_title="",
+    suppress_callback_exceptions=True,  # each page brings its own controls
+)
+app.layout = shell.layout()
+server = app.server
+web.install(app, settings)
+
+if __name__ == "__main__":
+    from components.launcher import serve_threaded
+
+    serve_threaded(server, settings.host, settings.port)

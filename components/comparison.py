@@ -1,0 +1,147 @@
+"""Scenarios side by side, as tables, panels and sentences, for the page and the briefing."""
+
+from dataclasses import dataclass
+
+from components.answer import r0_text
+from components.charts import palette
+from components.charts.spec import Panel, Series
+from components.charts.table import Cell, Table
+from components.labels import Units, change_marks, moment, time_axis
+from models.analysis.summary import (
+    COUNTED_IN_PEOPLE,
+    MEASURES,
+    Named,
+    Summary,
+    counted_run,
+    summary,
+)
+from models.numbers import percent, rounded
+
+_DASHES = ("dash", "solid", "solid", "dashdot", "dot")  # so that print in grey still reads
+
+
+def relative_change(value: float | None, baseline: float | None) -> float | None:
+    if value is None or not baseline:
+        return None
+    change = value / baseline - 1
+    return change if abs(change) > 5e-6 else 0.0  # anything smaller is the solvers' noise
+
+
+def signed(change: float) -> str:
+    return f"{'+' if change > 0 else '−'}{percent(abs(change))}" if change else "no change"
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The first entry is the baseline."""
+
+    entries: list[Named]
+    units: Units
+
+    @property
+    def summaries(self) -> list[Summary]:
+        return [summary(entry.scenario) for entry in self.entries]
+
+    def shown(self, measure: str, value: float | None) -> str:
+        if measure == "r0":
+            return r0_text(value)
+        if value is None:
+            return "not modelled"
+        return self.units.amount(value) if measure in COUNTED_IN_PEOPLE else rounded(value)
+
+    def rows(self) -> list[tuple[str, list[tuple[str, str]]]]:
+        """For each measure, each scenario's value and its change from the baseline."""
+        summaries, rows = self.summaries, []
+        for measure, label in MEASURES.items():
+            baseline, cells = summaries[0][measure], []
+            for index, value in enumerate(each[measure] for each in summaries):
+                change = ""
+                if index and value is not None and baseline is not None:
+                    relative = relative_change(value, baseline)
+                    # A change from zero, or of a time, reads better as a difference.
+                    change = signed(relative) if relative is not None else "no change"
+                    if value != baseline and (
+                        relative is None or (measure == "peak_time" and relative)
+                    ):
+                        change = f"{'+' if value > baseline else '−'}{self.shown(measure, abs(value - baseline))}"
+                cells.append((self.shown(measure, value), change))
+            rows.append((label, cells))
+        return rows
+
+    def table(self) -> Table:
+        summaries = self.summaries
+        rows: list[list[Cell]] = []
+        for entry, values in zip(self.entries, summaries, strict=True):
+            for measure, label in MEASURES.items():
+                value, counted = values[measure], measure in COUNTED_IN_PEOPLE
+                change = relative_change(value, summaries[0][measure])
+                scaled = value * self.units.factor if value is not None and counted else value
+                rows.append(
+                    [
+                        entry.name,
+                        label,
+                        scaled,
+                        self.units.name * counted,
+                        None if change is None else 100 * change,
+                    ]
+                )
+        return Table(["Scenario", "Measure", "Value", "Unit", "Change from baseline (%)"], rows)
+
+    def panels(self) -> list[Panel]:
+        """The level of addiction, and the running total of new cases."""
+        last = self.entries[-1].scenario
+        model, factor = last.model, self.units.factor
+        marks = {(m.x, m.label): m for entry in self.entries for m in change_marks(entry.scenario)}
+        level = Panel(
+            time_axis(last), self.units.axis(), [], model.focus_label, list(marks.values())
+        )
+        cases = Panel(time_axis(last), self.units.axis(), [], MEASURES["new_cases"])
+        styles = (
+            zip(palette.SCENARIOS, _DASHES, strict=True)
+            if len(self.entries) > 1
+            else [(palette.RED, "solid")]
+        )
+        for entry, (color, dash) in zip(self.entries, styles, strict=False):
+            run = counted_run(entry.scenario)
+            for panel, values in (
+                (level, run.states @ model.focus_weights),
+                (cases, run.totals[:, 0]),
+            ):
+                panel.series.append(
+                    Series(entry.name, run.t, values * factor, color, dash=dash, width=2.4)
+                )  # type: ignore[arg-type]
+        return [level, cases] if model.new_case_flows else [level]
+
+    def findings(self) -> list[str]:
+        """One sentence or two for each scenario."""
+        (first, *others), summaries = self.entries, self.summaries
+        model, units = first.scenario.model, self.units
+        when, subject = (
+            moment(model, first.scenario.t_end),
+            model.focus_label[:1].lower() + model.focus_label[1:],
+        )
+        sentences = [
+            f"Under “{first.name}”, {subject} come to {units.phrase(summaries[0]['end'] or 0)} at {when}."
+        ]
+        for entry, values in zip(others, summaries[1:], strict=True):
+
+            def against(measure: str, less: str, more: str, values: Summary = values) -> str:
+                change = relative_change(values[measure], summaries[0][measure])
+                if change is None:
+                    return more if values[measure] else "the same"
+                return (
+                    f"{percent(abs(change), 2)} {more if change > 0 else less}"
+                    if change
+                    else "the same"
+                )
+
+            sentence = f"Under “{entry.name}”, they come to {units.phrase(values['end'] or 0)}: {against('end', 'lower', 'higher')}."
+            totals = [
+                f"{name} are {against(measure, 'lower', 'higher')}"
+                for measure, name in (("new_cases", "new cases"), ("deaths", "addiction deaths"))
+                if values[measure] is not None
+            ]
+            sentences.append(
+                sentence + f" Over the whole period, {' and '.join(totals)}." * bool(totals)
+            )
+        return sentences

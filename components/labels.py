@@ -1,0 +1,83 @@
+"""Names and units, as they stand on axes, in menus and in sentences."""
+
+from dataclasses import dataclass
+
+from components.charts.spec import Axis, Mark
+from models.language.symbols import symbol_text
+from models.model import Model
+from models.numbers import percent, rounded
+from models.scenario import Scenario
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def compartment_label(model: Model, name: str) -> str:
+    label = model.compartments[model.index(name)].label
+    return f"{label} ({symbol_text(name)})" if label else symbol_text(name)
+
+
+def quantity_symbol(model: Model, name: str) -> str:
+    if name.startswith("init."):
+        return f"{symbol_text(name.removeprefix('init.'))}(0)"
+    return "order α" if name == "order" else model.parameter(name).symbol
+
+
+def quantity_label(model: Model, name: str) -> str:
+    if name == "order":
+        return "Order α (memory)"
+    if name.startswith("init."):
+        return f"Start of {symbol_text(name.removeprefix('init.'))}"
+    parameter = model.parameter(name)
+    return f"{parameter.label} {parameter.symbol}".strip()
+
+
+def parameter_axis(
+    model: Model, name: str, log: bool = False, span: tuple[float, float] | None = None
+) -> Axis:
+    unit = model.parameter(name).unit.partition(";")[0]
+    return Axis(quantity_label(model, name) + (f" ({unit})" if unit else ""), log, span)
+
+
+def time_axis(scenario: Scenario) -> Axis:
+    return Axis(f"Time ({scenario.model.time_unit or 'model units'})", span=(0, scenario.t_end))
+
+
+def moment(model: Model, time: float) -> str:
+    return f"{model.time_unit.removesuffix('s') or 'time'} {rounded(time)}"
+
+
+def change_marks(scenario: Scenario, labelled: bool = True) -> list[Mark]:
+    marks = []
+    for change in scenario.changes:
+        marks.append(Mark(change.time, change.action(scenario.model) * labelled))
+        if change.until is not None:
+            marks.append(Mark(change.until, "ends" * labelled))
+    return [mark for mark in marks if mark.x < scenario.t_end]
+
+
+@dataclass(frozen=True)
+class Units:
+    """How amounts are shown: as shares, or as people. `factor` converts from the model's."""
+
+    shares: bool
+    factor: float = 1.0
+
+    @property
+    def name(self) -> str:
+        return "share of population" if self.shares else "people"
+
+    def axis(self, what: str = "", log: bool = False) -> Axis:
+        title = (
+            f"{what}, {'share' if self.shares else 'people'}" if what else capitalised(self.name)
+        )
+        if what.startswith("People") and not self.shares:
+            title = what
+        return Axis(title, log, from_zero=True)
+
+    def amount(self, value: float, digits: int = 4) -> str:
+        return percent(value, digits) if self.shares else rounded(value * self.factor, digits)
+
+    def phrase(self, value: float) -> str:
+        return f"{self.amount(value, 3)} {'of the population' if self.shares else 'people'}"

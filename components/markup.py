@@ -1,0 +1,70 @@
+"""HTML from templates. Everything is escaped unless it is `Markup` built here."""
+
+import re
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup, escape
+
+from components.glossary import ANY_TERM, TERMS
+from models.numbers import exact, rounded
+
+_SUBSCRIPT = re.compile(r"(?<![\w.])([A-Za-zΑ-ω])_([A-Za-z0-9α-ω]+)\b|\b(R)([0c])\b")
+
+
+@lru_cache(maxsize=512)
+def subscripted(escaped: str) -> str:
+    """Lower the subscripts of symbols such as M_UE and R0, in text that is already escaped."""
+    return _SUBSCRIPT.sub(lambda m: f"{m[1] or m[3]}<sub>{m[2] or m[4]}</sub>", escaped)
+
+
+def symbols(text: str) -> Markup:
+    return Markup(subscripted(str(escape(text))))
+
+
+@lru_cache(maxsize=512)
+def glossed(text: str) -> Markup:
+    """Prose in which the first use of each technical term opens its definition."""
+    pieces, seen, position = [], set(), 0
+    for match in ANY_TERM.finditer(text):
+        term = TERMS[(match.lastindex or 1) - 1]
+        if term not in seen:
+            seen.add(term)
+            button = Markup('<button type="button" class="term" data-meaning="{}">{}</button>')
+            pieces += [
+                symbols(text[position : match.start()]),
+                button.format(term.meaning, symbols(match[0])),
+            ]
+            position = match.end()
+    return Markup("").join([*pieces, symbols(text[position:])])
+
+
+def cell(value: object) -> object:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return "" if value != value else rounded(value, 6)
+    return "" if value is None else value
+
+
+_environment = Environment(
+    loader=FileSystemLoader(Path(__file__).parent / "templates"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    auto_reload=False,
+)
+_environment.filters |= {
+    "glossed": glossed,
+    "symbols": symbols,
+    "rounded": rounded,
+    "exact": exact,
+    "cell": cell,
+}
+
+
+def render(template: str, /, **values: Any) -> Markup:
+    return Markup(_environment.get_template(template).render(values).strip())

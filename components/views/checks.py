@@ -1,0 +1,22 @@
+"""The paper's printed numbers, beside the values computed now."""
+
+from collections import Counter
+
+from components.charts.table import Table
+from components.markup import render
+from components.views.base import Content, Context, View
+from models.catalogue import paper_checks
+
+
+def checks_table(model_id: str) -> Table:
+    rows = [(c.claim, c.printed, c.computed, c.verdict, c.note) for c in paper_checks(model_id)]
+    return Table(["claim", "printed", "computed", "verdict", "note"], rows)
+
+
+def draw(context: Context) -> Content:
+    checks = paper_checks(context.model.id)
+    body = render("checks.html", checks=checks, counts=Counter(check.verdict for check in checks))
+    return Content(body=body, tables={"checks": checks_table(context.model.id)})
+
+
+VIEW = View("checks", "Check the paper", draw)

@@ -1,0 +1,71 @@
+"""What would it take to end addiction?"""
+
+from components.answer import r0_text
+from components.charts.table import Table
+from components.labels import capitalised, moment
+from components.markup import render
+from components.views.base import Content, Context, Option, View, moment_option
+from models.analysis.conditions import read_moment
+from models.analysis.levers import Requirement, present_time, what_it_takes
+from models.changes import Change
+from models.model import Model
+from models.numbers import percent, rounded
+
+
+def change_phrase(need: Requirement) -> str:
+    if need.needed is None:
+        return "Cannot end it alone"
+    verb = "Cut" if need.needed < need.present else "Raise"
+    if not need.present:
+        return f"{verb} to {rounded(need.needed)}"
+    ratio = need.needed / need.present
+    size = f"{rounded(ratio, 3)}-fold" if ratio > 3 else f"by {percent(abs(ratio - 1))}"
+    return f"{verb} {size}, to {rounded(need.needed)}"
+
+
+def lever_name(model: Model, need: Requirement) -> str:
+    parameter = model.parameter(need.parameter)
+    if model.text:
+        return f"{parameter.label} {parameter.symbol}".strip()
+    return f"{capitalised(parameter.lever.removeprefix('the '))} ({parameter.symbol})"
+
+
+def options(context: Context) -> list[Option]:
+    return moment_option(context, present_time(context.scenario), "Act")
+
+
+def draw(context: Context) -> Content:
+    scenario, model = context.scenario, context.model
+    result = what_it_takes(scenario, read_moment(context.query, present_time(scenario)))
+    groups = {f"From the present state, at {moment(model, result.time)}": result.from_present}
+    if [need.needed for need in result.established] != [
+        need.needed for need in result.from_present
+    ]:
+        groups["Once addiction is established"] = result.established
+    groups = {title: needs for title, needs in groups.items() if needs}
+    sections = {
+        title: [
+            {
+                "name": lever_name(model, need),
+                "need": need,
+                "phrase": change_phrase(need),
+                "r0": r0_text(need.r0),
+                "change": need.needed is not None
+                and needs is result.from_present
+                and str(Change(result.time, need.parameter, need.needed)),
+            }
+            for need in needs
+        ]
+        for title, needs in groups.items()
+    }
+    rows = [
+        (title, lever_name(model, need), need.present, need.needed, need.r0, *need.tried)
+        for title, needs in groups.items()
+        for need in needs
+    ]
+    columns = ["From", "Lever", "Now", "Needed", "R0 then", "Lowest tried", "Highest tried"]
+    body = render("levers.html", sections=sections, already=not result.from_present)
+    return Content(body=body, tables={"levers": Table(columns, rows)})
+
+
+VIEW = View("levers", "What would it take?", draw, options)

@@ -1,0 +1,111 @@
+"""Animation: the flow diagram through time, or a parameter ramped up and down."""
+
+from typing import Any
+
+import numpy as np
+
+from components.charts import palette
+from components.charts.spec import Chart, Panel, Series
+from components.flow_diagram import arrows, flow_diagram
+from components.labels import change_marks, moment, parameter_axis, time_axis
+from components.markup import render
+from components.views.base import Content, Context, Option, View, moment_option, parameter_set_note
+from components.views.bifurcation import branch_series, range_options
+from models.analysis.bifurcation import bifurcation, read_request
+from models.analysis.ramp import SEED_SHARE, STEPS, ramp
+from models.analysis.trajectory import trajectory
+from models.arrays import Array
+from models.numbers import percent, rounded
+
+_MODES = {"time": "Time", "ramp": "A parameter, up and down"}
+_FRAMES = 161
+
+
+def options(context: Context) -> list[Option]:
+    mode = context.query.choice("play.show", _MODES, "time")
+    extra = range_options(context) + moment_option(context) if mode == "ramp" else []
+    return [Option("play.show", "Animate", mode, _MODES), *extra]
+
+
+def _content(
+    context: Context, chart: Chart, x: Array, states: Array, sets: Array, captions: list[str]
+) -> Content:
+    model, units = context.model, context.units
+    rates = np.abs(np.nan_to_num(model.system.rates()(states, sets)))
+    sizes = np.column_stack([rates[:, arrow.flows].sum(axis=1) for arrow in arrows(model)])
+    level = states @ model.focus_weights * units.factor
+    chart.panels[0].series.append(Series("", x[:1], level[:1], "ink", "markers", width=2.6))
+    chart.summary += " Each box fills to its own highest value; thicker arrows carry more people."
+    frames: dict[str, Any] = {
+        "captions": captions,
+        "x": x.tolist(),
+        "y": level.tolist(),
+        "fills": (states / np.maximum(states.max(axis=0), 1e-300)).round(3).tolist(),
+        "amounts": [[units.amount(value, 3) for value in state] for state in states.tolist()],
+        # Roots, so that the small flows stay visible beside the large ones.
+        "flows": ((sizes / max(sizes.max(), 1e-300)) ** 0.4).round(3).tolist(),
+    }
+    return Content(
+        [chart],
+        lead=render("player.html", diagram=flow_diagram(model), last=len(x) - 1),
+        frames=frames,
+    )
+
+
+def _through_time(context: Context) -> Content:
+    scenario, model, units = context.scenario, context.model, context.units
+    times = np.linspace(0, scenario.t_end, _FRAMES)
+    run = trajectory(scenario)
+    line = Series(
+        model.focus_label, run.t, run.states @ model.focus_weights * units.factor, palette.RED
+    )
+    panel = Panel(time_axis(scenario), units.axis(), [line], marks=change_marks(scenario))
+    chart = Chart(
+        "play",
+        "Through time",
+        "The dot marks the moment shown in the diagram.",
+        [panel],
+        size="short",
+    )
+    sets = np.array([scenario.values_at(time) for time in times.tolist()])
+    states = trajectory(scenario, tuple(times.tolist())).states
+    return _content(context, chart, times, states, sets, [moment(model, time) for time in times])
+
+
+def _up_and_down(context: Context) -> Content:
+    model, units, conditions = context.model, context.units, context.conditions
+    name, span = read_request(model, context.query)
+    loop, symbol = ramp(conditions, name, span), model.parameter(name).symbol
+    level = loop.states @ model.focus_weights * units.factor
+    series = branch_series(context, bifurcation(conditions, name, span), "", "faint") + [
+        Series(f"{symbol} rising", loop.values[:STEPS], level[:STEPS], palette.RED),
+        Series(f"{symbol} falling", loop.values[STEPS:], level[STEPS:], palette.BLUE),
+    ]
+    apart = loop.values[:STEPS][np.abs(level[:STEPS] - level[: STEPS - 1 : -1]) > 0.1 * level.max()]
+    summary = "The way down retraces the way up: there is no hysteresis here."
+    if len(apart) > 1:
+        summary = f"From {symbol} = {rounded(apart[0], 3)} to {rounded(apart[-1], 3)} the way down differs from the way up: hysteresis."
+    summary += f" At each step at least {percent(SEED_SHARE)} of people try the drug."
+    summary += " The ramp runs without memory; its equilibria are those of any order." * (
+        conditions.order < 1
+    )
+    panel = Panel(
+        parameter_axis(model, name, span.log, (span.low, span.high)), units.axis(), series
+    )
+    chart = Chart(
+        "ramp", "Up and down", summary + parameter_set_note(context), [panel], size="short"
+    )
+    captions = [
+        f"{symbol} = {rounded(v, 3)}, {'rising' if i < STEPS else 'falling'}"
+        for i, v in enumerate(loop.values)
+    ]
+    sets = conditions.batch({model.parameter_index(name): loop.values})
+    return _content(context, chart, loop.values, loop.states, sets, captions)
+
+
+def draw(context: Context) -> Content:
+    ramped = context.query.choice("play.show", _MODES, "time") == "ramp"
+    return _up_and_down(context) if ramped else _through_time(context)
+
+
+VIEW = View("play", "Play", draw, options)

@@ -1,0 +1,72 @@
+"""Reading a request's fields, and answering with JSON, files or errors."""
+
+import io
+import re
+import unicodedata
+from typing import Any
+
+import orjson
+from flask import Response, current_app, request, send_file
+
+from components.web.jobs import BusyError
+from models.catalogue import UnknownModelError
+from models.errors import InputError, ModelError
+from models.query import Query
+
+
+def to_json(value: Any) -> bytes:
+    return orjson.dumps(value, default=_plain, option=orjson.OPT_SERIALIZE_NUMPY)
+
+
+def _plain(value: Any) -> Any:
+    """orjson takes contiguous arrays itself; this is for the slices that it declines."""
+    return value.tolist()
+
+
+def json_response(value: Any, status: int = 200) -> Response:
+    return Response(to_json(value), status, mimetype="application/json")
+
+
+def error_response(message: str, field: str | None, status: int) -> Response:
+    return json_response({"error": message, "field": field}, status)
+
+
+def failure_response(error: ModelError) -> Response:
+    statuses = {UnknownModelError: 404, InputError: 400, BusyError: 429}
+    response = error_response(error.message, error.field, statuses.get(type(error), 422))
+    if isinstance(error, BusyError):
+        response.headers["Retry-After"] = "2"
+    return response
+
+
+def file_response(
+    content: bytes, name: str, extension: str, mimetype: str, attach: bool = True
+) -> Response:
+    """`name` may be a user's title, so only its letters and digits are kept."""
+    stem = "-".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", name).lower()))[:60]
+    return send_file(io.BytesIO(content), mimetype, attach, f"{stem or 'download'}.{extension}")
+
+
+def read_request() -> tuple[Query, bytes | None]:
+    """The fields of the address and of any form, and the table or file sent as `data`."""
+    if request.content_length and request.mimetype not in (
+        "application/x-www-form-urlencoded",
+        "multipart/form-data",
+    ):
+        raise InputError(
+            "Send the fields as a form (form-encoded or multipart), or in the address.", "request"
+        )
+    query = Query([*request.args.items(multi=True), *request.form.items(multi=True)])
+    for name in request.files:
+        if name != "data":
+            raise InputError("A file must be sent as the field data.", name)
+    uploads = [file.read() for file in request.files.getlist("data")] + [
+        t.encode() for t in query.all("data")
+    ]
+    if len(uploads) > 1:
+        raise InputError(f"data is given {len(uploads)} times; give it once.", "data")
+    return query.without("data"), uploads[0] if uploads else None
+
+
+def page_address(model_id: str) -> str:
+    return f"{request.host_url.rstrip('/')}{current_app.config['PREFIX']}{model_id}"

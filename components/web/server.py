@@ -1,0 +1,72 @@
+"""Puts the routes, the error pages and the headers on the Dash app's Flask server."""
+
+import sys
+
+from dash import Dash, page_registry
+from flask import Blueprint, Flask, Response, request
+from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
+
+from components.web import api, live, security, static
+from components.web.responses import error_response, failure_response
+from components.web.settings import Settings
+from models import limits
+from models.errors import ModelError
+
+
+def _health() -> Response:
+    return Response("OK", mimetype="text/plain")
+
+
+def _install_errors(server: Flask) -> None:
+    server.register_error_handler(ModelError, failure_response)
+
+    @server.errorhandler(HTTPException)
+    def refused(error: HTTPException) -> Response:
+        message = error.description or error.name
+        if isinstance(error, RequestEntityTooLarge):
+            message = f"The request is past the limit of {limits.REQUEST_BYTES / 1e6:g} MB or {limits.FIELDS:,} fields."
+        return error_response(message, "request", error.code or 400)
+
+    @server.errorhandler(Exception)
+    def unexpected(error: Exception) -> Response:
+        if "/_dash-" in request.path:  # Dash raises on a malformed call to its own routes
+            server.logger.warning("Refused a call to Dash: %r", error)
+            return error_response("The request was not understood.", "request", 400)
+        server.logger.exception("Unexpected failure")
+        return error_response(
+            "Something went wrong on the server. The cause is in its log.", None, 500
+        )
+
+
+def install(app: Dash, settings: Settings) -> None:
+    server: Flask = app.server
+    server.config.update(
+        MAX_CONTENT_LENGTH=limits.REQUEST_BYTES,
+        MAX_FORM_MEMORY_SIZE=limits.REQUEST_BYTES,
+        MAX_FORM_PARTS=limits.FIELDS,
+        PREFIX=settings.prefix,
+    )
+    # NumPy gives up the interpreter often; a short turn keeps a quick request from waiting
+    # 5 ms behind a slower one each time.
+    sys.setswitchinterval(0.001)
+
+    routes = Blueprint("routes", __name__, url_prefix=settings.prefix.rstrip("/"))
+    for blueprint in (api.routes, live.routes, static.routes):
+        routes.register_blueprint(blueprint)
+    server.register_blueprint(routes)
+    for path in {"/healthz", f"{settings.prefix}healthz"}:
+        server.add_url_rule(path, "health", _health)
+    _install_errors(server)
+    static.install_caching(server, settings.prefix)
+    security.install(app, settings)
+
+    @server.after_request
+    def unknown_page(response: Response) -> Response:
+        # Dash answers 200 to any path, and only then shows "not found" in the browser.
+        if request.endpoint == f"{settings.prefix}<path:path>":
+            known = {
+                page["relative_path"] for page in page_registry.values() if page["path"] != "/404"
+            }
+            if request.path.rstrip("/") not in known:
+                response.status_code = 404
+        return response

@@ -1,0 +1,67 @@
+"""The server's settings, read from the environment. docs/deployment.md lists them."""
+
+import os
+import re
+from dataclasses import dataclass
+from typing import Any
+
+# Enough that users who wait for long jobs leave threads for those who drag sliders.
+THREADS = 32
+LONG_JOBS_WAITING = 20
+
+
+def _whole_number(name: str, default: int, low: int, high: int) -> int:
+    text = os.environ.get(name) or str(default)
+    if not (text.isdecimal() and low <= int(text) <= high):
+        raise SystemExit(f"{name} must be a whole number from {low} to {high}, not {text!r}.")
+    return int(text)
+
+
+@dataclass(frozen=True)
+class Settings:
+    """`prefix` begins and ends with a slash. `embedders` are the sites that may frame the pages."""
+
+    host: str
+    port: int
+    workers: int
+    prefix: str
+    embedders: tuple[str, ...]
+
+    @classmethod
+    def from_environment(cls) -> "Settings":
+        prefix = f"/{os.environ.get('ADDICTION_DYNAMICS_PREFIX', '').strip('/')}/".replace(
+            "//", "/"
+        )
+        if not re.fullmatch(r"[\w/.~-]+", prefix, re.ASCII):
+            raise SystemExit("ADDICTION_DYNAMICS_PREFIX must be a plain path, such as /models/.")
+        embedders = tuple(
+            os.environ.get("ADDICTION_DYNAMICS_EMBEDDERS", "").replace(",", " ").split()
+        )
+        if not all(re.fullmatch(r"[\w:/.*-]+", origin, re.ASCII) for origin in embedders):
+            raise SystemExit(
+                "ADDICTION_DYNAMICS_EMBEDDERS must list origins, such as https://course.example."
+            )
+        return cls(
+            host=os.environ.get("ADDICTION_DYNAMICS_HOST") or "127.0.0.1",
+            port=_whole_number("PORT", 8050, 1, 65535),
+            workers=_whole_number("WEB_CONCURRENCY", 2, 1, 256),
+            prefix=prefix,
+            embedders=embedders,
+        )
+
+    @property
+    def address(self) -> str:
+        return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
+
+    def gunicorn_options(self) -> dict[str, Any]:
+        return {
+            "bind": self.address,
+            "workers": self.workers,
+            "worker_class": "gthread",
+            "threads": THREADS,
+            "keepalive": 5,
+            "graceful_timeout": 3,
+            "limit_request_line": 8190,  # gunicorn's largest; longer links use the fragment
+            "preload_app": True,  # a replacement for a lost worker is ready at once
+            "control_socket_disable": True,
+        }

@@ -1,0 +1,138 @@
+"""What the product is, the five questions, and how the models compare."""
+
+from functools import cache
+
+import dash
+from dash import html
+
+from components.answer import r0_text
+from components.labels import capitalised
+from models.analysis.conditions import Conditions
+from models.analysis.outcome import outcome
+from models.analysis.reproduction import threshold
+from models.changes import Change
+from models.paper import Paper
+from models.papers import PAPERS
+from models.query import encode
+from models.scenario import Scenario
+
+dash.register_page(__name__, path="/", title="Addiction Dynamics")
+
+
+def _link(text: object, path: str, query: str = "", **props: str) -> html.A:
+    return html.A(
+        text, href=dash.get_relative_path(f"/{path}") + f"?{query}" * bool(query), **props
+    )  # type: ignore[arg-type]
+
+
+def _card(paper: Paper) -> html.Article:
+    model = paper.models[0]
+    more_treatment = Change(float(f"{model.t_end / 20:.1g}"), paper.treatment, 50, by_percent=True)
+    briefing = encode(
+        [
+            ("change", str(more_treatment)),
+            ("view", "briefing"),
+            ("brief.title", "What if we expand treatment?"),
+        ]
+    )
+    return html.Article(
+        [
+            html.H2(_link(paper.title, paper.id)),
+            html.P(paper.question, className="question"),
+            html.P(paper.citation.authors, className="hint"),
+            html.Div(
+                [
+                    _link("Explore", paper.id, className="button primary"),
+                    _link(
+                        "Lesson",
+                        paper.id,
+                        f"{paper.lesson[0].query}&page.lesson=1",
+                        className="button",
+                    ),
+                    _link(
+                        "Briefing: what if we expand treatment?",
+                        paper.id,
+                        briefing,
+                        className="more",
+                    ),
+                ],
+                className="buttons",
+            ),
+        ],
+        className="card",
+    )
+
+
+def _row(paper: Paper) -> html.Tr:
+    scenarios = [Scenario.default(model) for model in paper.models]
+    model = paper.models[0]
+    endings = []
+    for ending in map(outcome, scenarios):
+        tips = " (past a tipping point)" * bool(ending.other_levels)
+        endings.append(f"persists{tips}" if ending.kind == "endemic" else "dies out")
+    cells = [
+        paper.feature,
+        len(model.compartments),
+        f"{'Shares' if model.shares else 'People'}; {model.time_unit or 'time unit not stated'}",
+        " or ".join(r0_text(threshold(Conditions.of(scenario)).r0) for scenario in scenarios),
+        capitalised(" or ".join(endings)) + ", by the reading of N" * (len(scenarios) > 1),
+    ]
+    return html.Tr([html.Th(_link(paper.title, paper.id), scope="row"), *map(html.Td, cells)])
+
+
+@cache
+def _page() -> html.Div:
+    own = html.Article(
+        [
+            html.H2(_link("Your model", "custom")),
+            html.P(
+                "Change a paper's model or write your own, then fit it to your data.",
+                className="question",
+            ),
+            html.Div(_link("Open the editor", "custom", className="button"), className="buttons"),
+        ],
+        className="card own",
+    )
+    headers = [
+        "Model",
+        "What sets it apart",
+        "Groups",
+        "Units",
+        ["R", html.Sub("0")],
+        "With the paper's values, addiction",
+    ]
+    table = html.Table(
+        [
+            html.Thead(html.Tr([html.Th(text, scope="col") for text in headers])),
+            html.Tbody(list(map(_row, PAPERS.values()))),
+        ]
+    )
+    return html.Div(
+        [
+            html.H1("How does addiction spread, and what would end it?"),
+            html.P(
+                "Five published mathematical models, live in your browser. Move a slider and see "
+                "what follows, check each paper's numbers, or turn a question into a two-page "
+                "briefing. Results are what a model implies, not a forecast.",
+                className="lede",
+            ),
+            html.Div([*map(_card, PAPERS.values()), own], className="cards"),
+            html.H2("The models compared"),
+            html.P(
+                "R0 is the number of new cases that one case causes while addiction is rare; above 1, it can take hold.",
+                className="hint",
+            ),
+            html.Div(
+                table,
+                className="scroll",
+                tabIndex=0,
+                role="region",
+                **{"aria-label": "The models compared"},
+            ),  # type: ignore[arg-type]
+        ],
+        className="prose home",
+    )
+
+
+def layout(**_: object) -> html.Div:
+    return _page()
