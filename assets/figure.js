@@ -23,13 +23,13 @@ AD.figure = (() => {
       linecolor: theme.faint,
       showline: true,
       zeroline: false,
-      exponentformat: axis.type === "log" ? "power" : "e",
+      exponentformat: "e",
       minexponent: 6,
       separatethousands: true,
       hoverformat: ".5~g",
       ...axis,
       title: { ...axis.title, standoff: 7 * zoom, font: { size: 12 * zoom, color: theme.muted } },
-      ...(axis.type === "log" && { minexponent: 3 }),
+      ...(axis.type === "log" && { minexponent: 5, minorloglabels: "complete" }),
       // Plotly writes into the range that it is given.
       ...(range ? { range: [...range], autorange: false } : { autorange: true }),
     };
@@ -44,8 +44,8 @@ AD.figure = (() => {
     const columns = Math.max(1, Math.min(chart.columns, chart.panels, Math.floor(width / (NARROWEST_PANEL * zoom))));
     const rows = Math.ceil(chart.panels / columns);
     const margin = { l: 74 * zoom, r: 22 * zoom, t: (chart.titled ? 26 : 10) * zoom, b: 42 * zoom, autoexpand: forExport };
-    const least = rows * (rows > 1 ? 175 : 230) * zoom;
-    const height = Math.round(Math.max(least, chart.size === "full" && width > 600 ? Math.min(room, 760) : 270 * zoom));
+    const wish = chart.size === "strip" ? 200 : chart.size === "full" && width > 600 ? Math.min(room, 760) : 270 * zoom;
+    const height = Math.round(Math.max(wish, rows * 190 * zoom));
 
     const layout = {
       width,
@@ -60,7 +60,7 @@ AD.figure = (() => {
       // On a touch screen a drag must scroll the page, not zoom the plot.
       dragmode: matchMedia("(pointer: coarse)").matches && !source.scene ? false : source.scene ? "turntable" : "zoom",
       uirevision: `${chart.revision} ${views}`,
-      annotations: source.annotations.map((note) => ({ ...note })),
+      annotations: source.annotations.map((note) => ({ ...note, bgcolor: theme.paper })),
       shapes: source.shapes.map((shape) => ({ ...shape, line: { ...shape.line, color: theme.muted } })),
     };
     const across = (margin.l + margin.r) / (width - margin.l - margin.r);

@@ -30,7 +30,8 @@ AD.page = (() => {
     const { frame } = reply;
     if (!frame) return;
     const page = document.body;
-    if (page.dataset.view !== frame.view) {
+    const switched = page.dataset.view !== frame.view;
+    if (switched) {
       fillAll({ lead: "", body: "", notes: "" });
       AD.charts.show([]);
       page.dataset.view = frame.view;
@@ -40,6 +41,8 @@ AD.page = (() => {
     balanced = frame.balanced;
     const hadChanges = filled.get(AD.byId("changes"));
     fillAll(frame.html);
+    // On a phone the tabs are one row that scrolls.
+    if (switched) AD.byId("tabs").firstChild.scrollLeft = AD.byId(`tab-${frame.view}`).offsetLeft - innerWidth / 3;
     if (frame.html.changes && !hadChanges) AD.byId("interventions").open = true;
     AD.byId("pause").checked = paused;
     if (reply.answer) fill("answer", reply.answer);

@@ -24,6 +24,8 @@
   });
 
   for (const link of document.querySelectorAll(".site nav a")) {
-    if (link.pathname === location.pathname) link.setAttribute("aria-current", "page");
+    if (link.pathname !== location.pathname) continue;
+    link.setAttribute("aria-current", "page");
+    link.parentElement.scrollLeft = link.offsetLeft - innerWidth / 3;
   }
 })();

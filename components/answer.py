@@ -81,5 +81,6 @@ def answer(context: Context) -> Markup:
         subject=scenario.model.focus_label,
         figures=[r0, ("Long-run level", level), highest],
         remarks=remarks.figures,
+        changed=bool(scenario.changes),
         cautions=cautions,
     )

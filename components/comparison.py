@@ -1,6 +1,7 @@
 """Scenarios side by side, as tables, panels and sentences, for the page and the briefing."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from components.answer import r0_text
 from components.charts import palette
@@ -38,15 +39,21 @@ class Comparison:
     entries: list[Named]
     units: Units
 
-    @property
+    @cached_property
     def summaries(self) -> list[Summary]:
-        return [summary(entry.scenario) for entry in self.entries]
+        """A level that is only the solver's noise counts as zero, so no change is read from it."""
+        summaries = [summary(entry.scenario) for entry in self.entries]
+        return [
+            s | {"end": 0.0} if (s["end"] or 0) < self.units.negligible else s for s in summaries
+        ]
 
     def shown(self, measure: str, value: float | None) -> str:
         if measure == "r0":
             return r0_text(value)
         if value is None:
             return "not modelled"
+        if measure in ("new_cases", "deaths") and self.units.shares:
+            return f"{rounded(100 * value)} per 100 people"  # a total can pass 100%
         return self.units.amount(value) if measure in COUNTED_IN_PEOPLE else rounded(value)
 
     def rows(self) -> list[tuple[str, list[tuple[str, str]]]]:
@@ -121,7 +128,7 @@ class Comparison:
             model.focus_label[:1].lower() + model.focus_label[1:],
         )
         sentences = [
-            f"Under “{first.name}”, {subject} come to {units.phrase(summaries[0]['end'] or 0)} at {when}."
+            f"{first.condition}, {subject} come to {units.phrase(summaries[0]['end'] or 0)} at {when}."
         ]
         for entry, values in zip(others, summaries[1:], strict=True):
 
@@ -135,7 +142,7 @@ class Comparison:
                     else "the same"
                 )
 
-            sentence = f"Under “{entry.name}”, they come to {units.phrase(values['end'] or 0)}: {against('end', 'lower', 'higher')}."
+            sentence = f"{entry.condition}, they come to {units.phrase(values['end'] or 0)}: {against('end', 'lower', 'higher')}."
             totals = [
                 f"{name} are {against(measure, 'lower', 'higher')}"
                 for measure, name in (("new_cases", "new cases"), ("deaths", "addiction deaths"))

@@ -8,7 +8,7 @@ import numpy as np
 from markupsafe import Markup
 
 from components.charts.palette import compartment_colors
-from components.markup import render
+from components.markup import render, symbols
 from models.arrays import Array
 from models.language.expression import NAME
 from models.language.symbols import symbol_text
@@ -68,6 +68,21 @@ def _route(source: str, target: str, centres: dict[str, Array], taken: set[tuple
     return points[~(_inside(points, begin, 1) | _inside(points, end, 5))]
 
 
+def _label_place(points: Array, placed: list[Arrow]) -> Array:
+    """Above the middle of an arrow, or else the nearest place that is clear of other labels."""
+    places = [points[int(share * len(points))] - [0, 9] for share in (0.5, 0.72, 0.28, 0.85)]
+    clear = (
+        p for p in places if not any((np.abs(p - a.label_at) < (60, 22)).all() for a in placed)
+    )
+    return next(clear, places[0])
+
+
+def _lowered(text: str) -> Markup:
+    """SVG has no <sub>."""
+    opened = str(symbols(text)).replace("<sub>", '<tspan class="sub" baseline-shift="-3">')
+    return Markup(opened.replace("</sub>", "</tspan>"))
+
+
 def _rate_label(rates: list[str]) -> str:
     text = re.sub(rf"(?<![\d.]){NAME}", lambda name: symbol_text(name[0]), " + ".join(rates))
     text = text.replace("*", "·")
@@ -78,18 +93,19 @@ def _rate_label(rates: list[str]) -> str:
 def arrows(model: Model) -> tuple[Arrow, ...]:
     centres, found = _centres(model), []
     taken: set[tuple] = set()
-    for source, target in dict.fromkeys((flow.source, flow.target) for flow in model.flows):
+    pairs = dict.fromkeys((flow.source, flow.target) for flow in model.flows)
+    for source, target in sorted(pairs, key=all):  # fixed arrows first, so labels can avoid them
         flows = [i for i, f in enumerate(model.flows) if (f.source, f.target) == (source, target)]
         if source and target:
             points = _route(source, target, centres, taken)
-            label_at, anchor = points[len(points) // 2] - [0, 9], "middle"
+            label_at, anchor = _label_place(points, found), "middle"
         else:
             drop = np.array([[0, 1], [0, 44]] if source else [[-30, -46], [-30, -5]])
             points = centres[source or target] + drop + [0, _HALF_BOX[1] * (1 if source else -1)]
             label_at, anchor = points.mean(axis=0) + np.array([9, 3]), "start"
         chosen = [model.flows[index] for index in flows]
         title = "; ".join(f"{flow.label or 'flow'}: {flow.rate}" for flow in chosen)
-        label = _rate_label([flow.rate for flow in chosen])
+        label = _lowered(_rate_label([flow.rate for flow in chosen]))
         found.append(Arrow(tuple(flows), points, label, title, label_at, anchor))
     return tuple(found)
 
@@ -103,7 +119,7 @@ def flow_diagram(model: Model) -> Markup:
     boxes = [
         {
             "item": item,
-            "symbol": symbol_text(item.name),
+            "symbol": _lowered(symbol_text(item.name)[:12]),
             "at": centres[item.name],
             "color": colors[item.name],
         }

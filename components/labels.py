@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 
 from components.charts.spec import Axis, Mark
+from models.analysis.conditions import Conditions
+from models.analysis.reproduction import threshold
 from models.language.symbols import symbol_text
 from models.model import Model
 from models.numbers import percent, rounded
@@ -59,14 +61,29 @@ def change_marks(scenario: Scenario, labelled: bool = True) -> list[Mark]:
 
 @dataclass(frozen=True)
 class Units:
-    """How amounts are shown: as shares, or as people. `factor` converts from the model's."""
+    """How amounts are shown: as shares of `whole`, or as people.
+
+    `factor` converts from the model's unit. Below `negligible`, a value is the solver's noise.
+    """
 
     shares: bool
     factor: float = 1.0
+    negligible: float = 0.0
+    whole: str = "population"
+
+    @classmethod
+    def of(cls, scenario: Scenario, people: float) -> "Units":
+        whole = "population"
+        if scenario.in_shares:
+            rest = threshold(Conditions.of(scenario)).drug_free
+            if rest is None or abs(rest.sum() - 1) > 1e-6 or scenario.model.death_flows:
+                whole = "starting population"  # the total does not stay at 1
+        smallest = min((value for value in scenario.start if value), default=0.0)
+        return cls(scenario.in_shares and people == 1, people, 1e-9 * smallest, whole)
 
     @property
     def name(self) -> str:
-        return "share of population" if self.shares else "people"
+        return f"share of {self.whole}" if self.shares else "people"
 
     def axis(self, what: str = "", log: bool = False) -> Axis:
         title = (
@@ -77,7 +94,9 @@ class Units:
         return Axis(title, log, from_zero=True)
 
     def amount(self, value: float, digits: int = 4) -> str:
+        if 0 < value < self.negligible:
+            return f"about {self.amount(0)}"
         return percent(value, digits) if self.shares else rounded(value * self.factor, digits)
 
     def phrase(self, value: float) -> str:
-        return f"{self.amount(value, 3)} {'of the population' if self.shares else 'people'}"
+        return f"{self.amount(value, 3)} {f'of the {self.whole}' if self.shares else 'people'}"

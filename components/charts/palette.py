@@ -17,8 +17,8 @@ _SPARE = (ORANGE, PURPLE, SKY, "#999933", "#aa4499", "#44aa99", "#8c6d5a", "#7f7
 SCENARIOS = ("muted", RED, BLUE, GREEN, PURPLE)
 REGIMES = {
     "drug-free": SKY,
-    "either": ORANGE,
-    "two-levels": PURPLE,
+    "either": "#f0d000",
+    "two-levels": "#7b54c8",
     "endemic": RED,
     "none": "#8a94a0",
 }

@@ -157,7 +157,9 @@ def for_browser(chart: Chart) -> Json:
         "id": chart.id,
         "title": chart.title,
         "figure": figure(chart),
-        "legend": list(legend.values()),
+        "legend": sorted(
+            legend.values(), key=lambda item: item["group"].startswith("This scenario")
+        ),
         "panels": len(chart.panels),
         "titled": any(panel.title for panel in chart.panels),
         "columns": chart.columns,

@@ -68,5 +68,5 @@ class Chart:
     summary: str
     panels: list[Panel]
     columns: int = 3
-    size: Literal["full", "short", "half"] = "full"
+    size: Literal["full", "short", "strip", "half"] = "full"
     click: dict[str, Any] | None = None

@@ -44,9 +44,7 @@ def _outlook(context: Context, comparison: Comparison) -> list[str]:
     for entry in comparison.entries:
         r0 = threshold(Conditions.of(entry.scenario, math.inf)).r0
         lead, reason = verdict(outcome(entry.scenario), r0, context.units)
-        sentences.append(
-            f"In the long run under “{entry.name}”, {lead[0].lower()}{lead[1:]} {reason}"
-        )
+        sentences.append(f"{entry.condition}, in the long run {lead[0].lower()}{lead[1:]} {reason}")
     # The reason is worth its room once, for the scenario in question.
     return [sentence.partition(" While it")[0] for sentence in sentences[:-1]] + sentences[-1:]
 
@@ -77,7 +75,8 @@ def _uncertainty(
         cells = []
         for index, values in enumerate(each[measure] for each in samples):
             span = " to ".join(
-                comparison.units.amount(end, 3) for end in np.percentile(values, (5, 95))
+                comparison.shown(measure, float(f"{end:.3g}"))
+                for end in np.percentile(values, (5, 95))
             )
             change = ""
             # Changes relative to a level that has all but vanished would be noise.

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from markupsafe import Markup
@@ -37,10 +38,9 @@ class Context:
     def paper(self) -> Paper | None:
         return PAPERS.get(self.model.id)
 
-    @property
+    @cached_property
     def units(self) -> Units:
-        people = read_people(self.scenario, self.query)
-        return Units(self.scenario.in_shares and people == 1, people)
+        return Units.of(self.scenario, read_people(self.scenario, self.query))
 
     @property
     def conditions(self) -> Conditions:

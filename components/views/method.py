@@ -30,7 +30,10 @@ def _beside(
         (
             symbol_text(name),
             [
-                (f"{value:.8g}", "".join(printed.get(name, ())[at : at + 1]))
+                (
+                    f"{value:.10f}" if abs(value) < 10 else f"{value:.10g}",
+                    "".join(printed.get(name, ())[at : at + 1]),
+                )
                 for at, value in enumerate(column)
             ],
         )
@@ -83,7 +86,7 @@ def _charts(context: Context, run: MethodStudy) -> list[Chart]:
     )
     return [
         Chart("convergence", "Error against the step", summary, [panel], size="half"),
-        Chart("corrections", "Predictor against corrector", moved, [correction], size="half"),
+        Chart("corrections", "Predictor, corrector", moved, [correction], size="half"),
     ]
 
 

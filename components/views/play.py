@@ -65,7 +65,7 @@ def _through_time(context: Context) -> Content:
         "Through time",
         "The dot marks the moment shown in the diagram.",
         [panel],
-        size="short",
+        size="strip",
     )
     sets = np.array([scenario.values_at(time) for time in times.tolist()])
     states = trajectory(scenario, tuple(times.tolist())).states
@@ -93,7 +93,7 @@ def _up_and_down(context: Context) -> Content:
         parameter_axis(model, name, span.log, (span.low, span.high)), units.axis(), series
     )
     chart = Chart(
-        "ramp", "Up and down", summary + parameter_set_note(context), [panel], size="short"
+        "ramp", "Up and down", summary + parameter_set_note(context), [panel], size="strip"
     )
     captions = [
         f"{symbol} = {rounded(v, 3)}, {'rising' if i < STEPS else 'falling'}"

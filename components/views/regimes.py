@@ -61,7 +61,7 @@ def draw(context: Context) -> Content:
     if inside:
         series.append(Series("This scenario", [x], [y], "ink", "markers", width=2.4))
     summary = (
-        f"Each colour is one regime, bounded by the R0 = 1 and fold curves. This scenario"
+        f"Each colour is one regime: whether addiction dies out or persists. They are bounded by the R0 = 1 and fold curves. This scenario"
         f"{'' if inside else ', outside the map'}: {REGIMES[regime_of(equilibria(conditions))].lower()}."
         f"{parameter_set_note(context)} Click the map to move the scenario there."
     )

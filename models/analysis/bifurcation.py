@@ -163,7 +163,7 @@ class _Builder:
             # A rate of zero can cut the model apart, which gives equilibria that lead nowhere.
             if len(local.structure.laws) == len(self.conditions.structure.laws):
                 found = find_equilibria(local).endemic
-                seeds += [np.append(point.state, place) for point in found if not point.marginal]
+                seeds += [np.append(point.state, place) for point in found if point.isolated]
         return seeds
 
     def whole_branch(self, tracer: Tracer, seed: Array) -> Array:
@@ -184,10 +184,14 @@ class _Builder:
 
     def add_endemic_branch(self, tracer: Tracer, path: Array, crossings: list[Array]) -> None:
         spectra, order = self.spectra(path), self.conditions.order
-        noise = 1e-14 * np.abs(spectra).max(axis=1, keepdims=True)
+        noise = 1e-14 * np.abs(spectra).max(axis=1, keepdims=True, initial=0)
         margins = stability.margins(spectra, order)
-        unstable = (margins > noise).sum(axis=1)
         clear = (np.abs(margins) > noise).all(axis=1)
+        # A step that lands right on a special point is dropped, so that its neighbours bracket it.
+        kept = np.ones_like(clear)
+        kept[1:-1] = clear[1:-1] | ~(clear[:-2] & clear[2:])
+        path, spectra, clear = path[kept], spectra[kept], clear[kept]
+        unstable = (margins > noise).sum(axis=1)[kept]
         rows, verdicts = list(path), list(stability.verdicts(spectra, order))
         for at in np.flatnonzero((np.diff(unstable) != 0) & clear[:-1] & clear[1:])[::-1]:
             for row in self.locate(tracer, path[at], path[at + 1], unstable[at : at + 2])[::-1]:

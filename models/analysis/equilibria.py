@@ -25,6 +25,12 @@ class Equilibrium:
     marginal: bool
     endemic: bool
 
+    @property
+    def isolated(self) -> bool:
+        """False for one of a continuum of equilibria, which has an eigenvalue of zero."""
+        sizes = np.abs(self.eigenvalues)
+        return bool((sizes > 1e-13 * sizes.max(initial=0)).all())
+
 
 @dataclass(frozen=True)
 class Equilibria:
@@ -120,7 +126,7 @@ def search_from_random_starts(conditions: Conditions, drug_free: Array | None) -
         state = np.where(state > 1e-9 * max(state.sum(), 1e-9 * sum(conditions.anchor)), state, 0.0)
         if any(_same(state, known) for known in found):
             continue
-        if classify(conditions, state).marginal:
+        if not classify(conditions, state).isolated:
             # One of a continuum, as in plain SIR: a single one stands for them all.
             if continuum_seen:
                 continue

@@ -16,6 +16,7 @@ from models.arrays import Array, solve_each
 _LEVELS = np.concatenate(
     [np.logspace(-12, -4, 5), np.geomspace(1e-3, 1.5, 26), np.logspace(0.5, 6, 7)]
 )
+_MOST_EXTREMA = 16  # more than this is noise, which refining would only multiply
 
 
 class LevelScan:
@@ -33,6 +34,12 @@ class LevelScan:
         solved = np.isfinite(rows).all(axis=1)
         self.complete = bool(solved[levels < self.population].all())
         self.rows = rows[solved]
+        speed = np.nan_to_num(
+            np.abs(self.linearisation(drug_free, conditions.values)[:, :-2]).diagonal()
+        )
+        if (np.abs(self.rows[:, 1]) <= 1e-14 * speed.max()).sum() > len(levels) / 4:
+            # Every level is an equilibrium, as when nobody leaves: u is only rounding noise.
+            self.complete, self.rows = False, self.rows[:0]
         for _ in range(12):
             if not self._resolve_extrema():
                 break
@@ -87,7 +94,7 @@ class LevelScan:
         dips = heights * np.sign(c0) < 0.7 * np.minimum(np.abs(c0), np.abs(ends))
         plausible = (self.rows[:-1, 3:] >= -0.1 * self.population).all(axis=1)
         suspect = inside & plausible & np.where(c0 * ends > 0, dips, inside.all(axis=0))
-        if not suspect.any():
+        if not 0 < suspect.sum() <= _MOST_EXTREMA:
             return False
         at = np.nonzero(suspect)[1]
         added = self._solve_between(self.rows[at], self.rows[at + 1], shares[suspect])

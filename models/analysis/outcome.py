@@ -67,6 +67,12 @@ def _only_destination(scenario: Scenario, found: Equilibria) -> Array | None:
 
 def _follow(scenario: Scenario, found: Equilibria) -> Array | None:
     """Run on, far past the horizon, until the state is beside an equilibrium."""
+    repelling = all(
+        point.isolated and not (point.stable or point.marginal) for point in found.feasible
+    )
+    frozen = dormant(scenario.model.system.rhs(), scenario.final_values, np.array(scenario.start))
+    if found.feasible and repelling and not frozen.any():
+        return None
     rates = np.abs([root.real for point in found.feasible for root in point.eigenvalues])
     rates = rates[rates > 1e-12 * rates.max(initial=0)]
     wait = 20 / rates.min() if rates.size else scenario.t_end

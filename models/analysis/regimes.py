@@ -19,10 +19,10 @@ from models.model import Model
 from models.query import Query
 
 REGIMES = {
-    "drug-free": "Addiction dies out",
-    "either": "Dies out or persists, by the start",
-    "two-levels": "Persists at a low or a high level",
-    "endemic": "Addiction persists",
+    "drug-free": "Dies out",
+    "either": "Either, by the start",
+    "two-levels": "Low or high, by the start",
+    "endemic": "Persists",
     "none": "No stable state",
 }
 _ROWS = 25

@@ -58,6 +58,14 @@ def summary(scenario: Scenario) -> Summary:
     return {"r0": r0, **measure(scenario, counted_run(scenario))}
 
 
+_UNPINNED = {
+    "No intervention": "no intervention",
+    "With intervention": "the intervention",
+    "Original values": "the original values",
+    "Current scenario": "the current values",
+}
+
+
 @dataclass(frozen=True)
 class Named:
     """`pin` is the link entry that holds the scenario, or empty if it is not pinned."""
@@ -65,6 +73,11 @@ class Named:
     name: str
     scenario: Scenario
     pin: str = ""
+
+    @property
+    def condition(self) -> str:
+        """How a sentence about this scenario begins."""
+        return f"Under “{self.name}”" if self.pin else f"With {_UNPINNED[self.name]}"
 
 
 _PIN_NAME = "pin.name"
@@ -103,7 +116,7 @@ def read_comparison(current: Scenario, query: Query) -> list[Named]:
         names = [entry.name for entry in entries]
         return [
             replace(entry, name=f"{entry.name} ({place + 1})")
-            if names.count(entry.name) > 1
+            if entry.pin and names.count(entry.name) > 1
             else entry
             for place, entry in enumerate(entries)
         ]

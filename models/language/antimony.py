@@ -198,8 +198,10 @@ def read(source: str) -> ModelText:
     limits.require(len(source), limits.MODEL_TEXT, "characters of model text", "model")
     reader = _Reader()
     # A block comment keeps its line breaks, so that line numbers stay true.
-    source = re.sub(r"(?sm)^\s*/\*.*?\*/", lambda match: "\n" * match[0].count("\n"), source)
-    for reader.line, line in enumerate(re.split(r"\r\n|\r|\n", source.lstrip("\ufeff")), start=1):
+    source = re.sub(
+        r"(?sm)^\s*/\*.*?\*/", lambda match: "\n" * match[0].count("\n"), source.lstrip("\ufeff")
+    )
+    for reader.line, line in enumerate(re.split(r"\r\n|\r|\n", source), start=1):
         try:
             reader.read_line(line)
         except ExpressionError as error:

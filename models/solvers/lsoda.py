@@ -22,13 +22,17 @@ _DEEP_TOLERANCE = 1e-290
 warnings.filterwarnings("ignore", category=ODEintWarning)
 
 
+class _WorkLimitError(SolveError):
+    pass
+
+
 def solve(problem: Problem, tolerance: float = RELATIVE_TOLERANCE) -> Solution:
     def solution(times: Array) -> Array:
         absolute = np.full(len(problem.start), _ABSOLUTE_TOLERANCE * problem.smallest_start)
         # Troughs are looked for at these times too, however few the caller asked for.
         checked = times if len(times) > 100 else np.union1d(times, np.linspace(0, times[-1], 65))
-        states = _integrate(problem, checked, tolerance, absolute)
-        if _regrows_from_trough(problem, checked, states, _TROUGH * problem.smallest_start):
+        states = _first_attempt(problem, checked, tolerance, absolute)
+        if states is None:
             # When the rebound comes depends on how deep the trough was, so follow it all the way.
             absolute[np.flatnonzero(problem.model.affected_mask)] = _DEEP_TOLERANCE
             states = _integrate(problem, checked, tolerance / 10, absolute)
@@ -42,6 +46,24 @@ def solve(problem: Problem, tolerance: float = RELATIVE_TOLERANCE) -> Solution:
         return states if checked is times else states[np.searchsorted(checked, times)]
 
     return solution
+
+
+def _first_attempt(
+    problem: Problem, times: Array, relative: float, absolute: Array
+) -> Array | None:
+    """None if the run may have passed through a trough in which the tolerance is too coarse.
+
+    There the noise regrows in place of the people, and negative noise ends in an explosion.
+    """
+    floor = _TROUGH * problem.smallest_start
+    try:
+        states = _integrate(problem, times, relative, absolute)
+    except _WorkLimitError:
+        raise
+    except (SolveError, OverflowError):
+        return None
+    negative = states[:, np.flatnonzero(problem.model.affected_mask)].min() < -floor
+    return None if negative or _regrows_from_trough(problem, times, states, floor) else states
 
 
 def _integrate(problem: Problem, times: Array, relative: float, absolute: Array) -> Array:
@@ -87,7 +109,7 @@ def _check_work(calls: int, state: Array) -> None:
     if not np.abs(state).max() < EXPLOSION:
         raise exploded()
     if calls > limits.SOLVER_CALLS:
-        raise SolveError(
+        raise _WorkLimitError(
             f"The solver reached its limit of {limits.SOLVER_CALLS:,} evaluations: the solution "
             "changes too fast for so long a horizon. Shorten the horizon or lower the fastest "
             "rate.",
