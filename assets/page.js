@@ -10,7 +10,9 @@ AD.page = (() => {
   function fill(id, html) {
     const panel = AD.byId(id);
     if (!panel || filled.get(panel) === html) return;
-    const focused = panel.contains(document.activeElement) ? document.activeElement : null;
+    const stops = () => [...panel.querySelectorAll("a, button, input, select, summary, textarea")];
+    const place = stops().indexOf(document.activeElement);
+    const focused = place < 0 ? null : document.activeElement;
     const typing = focused?.matches("input:not([type]), textarea") && focused.value !== focused.defaultValue && !focused.dataset.sent;
     const opened = id === "presenting" && panel.querySelector("details")?.open;
     filled.set(panel, html);
@@ -18,10 +20,11 @@ AD.page = (() => {
     panel.innerHTML = html;
     AD.page.filling = false;
     if (opened) panel.querySelector("details")?.setAttribute("open", "");
-    const successor = focused?.id && AD.byId(focused.id);
-    if (successor && typing && id !== "editor") successor.value = focused.value;
-    if (successor) successor.focus({ preventScroll: true });
-    if (successor?.matches("input:not([type])") && !typing) successor.select();
+    const successor = focused && (focused.id ? AD.byId(focused.id) : stops()[place]);
+    if (!successor) return;
+    successor.focus({ preventScroll: true });
+    if (typing && id !== "editor") successor.value = focused.value;
+    else if (successor.matches("input:not([type])")) successor.select();
   }
 
   const fillAll = (panels) => Object.entries(panels).forEach(([id, html]) => fill(id, html));

@@ -181,6 +181,8 @@ def _control(control: Control) -> html.Div:
 
 
 def controls(model: Model) -> html.Div:
+    # The key is in the id so that React builds new controls instead of recycling the old.
+    key = structure_key(model)
     sections: list[Component] = []
     for title, group in control_groups(model).items():
         children: list[Component] = list(map(_control, group))
@@ -196,4 +198,4 @@ def controls(model: Model) -> html.Div:
         sections.append(
             html.Details([html.Summary(title), *children]) if title else html.Div(children)
         )
-    return html.Div(sections, **{"data-structure": structure_key(model)})  # type: ignore[arg-type]
+    return html.Div(sections, id={"controls": key}, **{"data-structure": key})  # type: ignore[arg-type]

@@ -81,7 +81,8 @@ def test_a_lesson_runs_from_its_link(tab, name):
 
 
 def test_play_animates_time_and_the_hysteresis_loop(tab):
-    tab.open("relapse?view=play").page.locator("#play").click()
+    tab.open("relapse?view=play").page.get_by_text("time 0", exact=True).wait_for()
+    tab.page.locator("#play").click()
     tab.wait_for("() => document.getElementById('frame').value > 4")
     tab.page.locator("#frame").fill("160")
     tab.wait_for("() => document.getElementById('play').textContent === 'Play'")

@@ -12,7 +12,7 @@ def apply_text(tab, text):
 
 
 def test_the_example_is_fitted_and_adopted(tab):
-    tab.open("saturation?view=data").click("Use a synthetic example")
+    tab.open("saturation?view=data").click("Use a synthetic example").traces()
     assert "Not real data" in tab.text("#data-name")
     tab.click("Fit")
     assert tab.page.locator("[data-chart=residuals]").is_visible()
