@@ -1,9 +1,13 @@
 """Addiction Dynamics. Serve with `gunicorn app:server`, or run `python app.py`."""
 
+import gc
 import os
 
 # The matrices are tiny: BLAS threads would only slow the start and fight the workers for cores.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Imports make much that lasts and little garbage. Collecting among it takes a fifth of the
+# start-up, and would later pause a request now and then; so it is set aside below.
+gc.disable()
 
 from pathlib import Path
 
@@ -31,6 +35,8 @@ app = Dash(
 app.layout = shell.layout()
 server = app.server
 web.install(app, settings)
+gc.freeze()
+gc.enable()
 
 if __name__ == "__main__":
     from components.launcher import serve_threaded

@@ -12,13 +12,42 @@ AD.charts = (() => {
     return plotlyReady;
   }
 
-  function draw(entry) {
-    const { data, layout } = AD.figure.fitted(entry, entry.width);
-    if (entry.height !== layout.height) entry.plot.style.height = `${(entry.height = layout.height)}px`;
-    const config = { displayModeBar: false, showSendToCloud: false, showTips: false, doubleClick: "autosize" };
-    if (entry.chart.figure.layout.xaxis?.range) config.doubleClick = "reset";
-    const drawn = Plotly.react(entry.plot, data, layout, config);
-    return drawn.then(() => entry.plot.dispatchEvent(new Event("drawn", { bubbles: true })));
+  const CONFIG = { displayModeBar: false, showSendToCloud: false, showTips: false, doubleClick: false };
+  const CATCH_UP_MS = 1200;
+
+  function draw(entry, fully = false) {
+    clearTimeout(entry.behind);
+    entry.behind = null;
+    const figure = AD.figure.fitted({ ...entry, locked: { ...entry.locked, ...entry.zoom } }, entry.width);
+    const frame = AD.quickLines.frameOf(figure);
+    if (!fully && frame === entry.frame && AD.quickLines.move(entry.plot, figure)) {
+      entry.behind = setTimeout(() => draw(entry, true), CATCH_UP_MS);
+      return Promise.resolve();
+    }
+    const first = !entry.frame;
+    entry.frame = frame;
+    entry.plot.style.height = `${figure.layout.height}px`;
+    const drawn = Plotly.react(entry.plot, figure.data, figure.layout, CONFIG);
+    if (first) keepZoom(entry);
+    return drawn;
+  }
+
+  function unzoom(entry) {
+    entry.zoom = {};
+    entry.views += 1;
+    draw(entry);
+  }
+
+  // Plotly's own uirevision forgets a zoom whenever the figure brings a new range.
+  function keepZoom(entry) {
+    entry.plot.on("plotly_relayout", (change) => {
+      for (const name of Object.keys(change).map((key) => key.match(/^[xy]axis\d*/)?.[0])) {
+        if (name) entry.zoom[name] = [...entry.plot.layout[name].range];
+      }
+      entry.frame = "zoomed";
+    });
+    entry.plot.on("plotly_doubleclick", () => unzoom(entry));
+    entry.plot.addEventListener("pointerover", () => entry.behind && draw(entry, true));
   }
 
   function currentRanges(plot) {
@@ -35,7 +64,6 @@ AD.charts = (() => {
     const toggled = (button) => (button.ariaPressed = String(button.ariaPressed !== "true")) === "true";
     entry.lock = tool("Lock axes", "Keep the axes as they are while values change", (button) => {
       entry.locked = toggled(button) ? currentRanges(entry.plot) : null;
-      entry.views += 1;
       draw(entry);
     }, true);
     const table = tool("Table", "Show the numbers in this chart", (button) => {
@@ -43,13 +71,10 @@ AD.charts = (() => {
       entry.table.hidden = !entry.tableOpen;
       if (entry.tableOpen) AD.gate.request();
     }, true);
-    const unzoom = tool("Unzoom", "Show the whole plot again", () => {
-      entry.views += 1;
-      draw(entry);
-    });
+    const whole = tool("Unzoom", "Show the whole plot again", () => unzoom(entry));
     const images = ["png", "svg"].map((format) => tool(format.toUpperCase(), `Download this figure as ${format.toUpperCase()}`, () => AD.share.image(entry, format)));
     const csv = tool("CSV", "Download this chart's numbers", () => AD.share.csv(entry.chart.id));
-    return AD.element("div", { className: "tools" }, unzoom, entry.lock, table, csv, ...images);
+    return AD.element("div", { className: "tools" }, whole, entry.lock, table, csv, ...images);
   }
 
   // The values under the pointer, on a plot that takes clicks. A drag is a zoom, not a click.
@@ -143,7 +168,10 @@ AD.charts = (() => {
       const holder = AD.byId("charts");
       const sameSet = charts.map((chart) => chart.id + chart.size).join() === [...shown.values()].map((e) => e.chart.id + e.chart.size).join();
       if (!sameSet) {
-        for (const entry of shown.values()) Plotly.purge(entry.plot);
+        for (const entry of shown.values()) {
+          clearTimeout(entry.behind);
+          Plotly.purge(entry.plot);
+        }
         shown.clear();
         for (const chart of charts) shown.set(chart.id, create(chart));
         holder.replaceChildren(...[...shown.values()].map((entry) => entry.node));
@@ -153,7 +181,7 @@ AD.charts = (() => {
       for (const chart of charts) {
         const entry = shown.get(chart.id);
         if (!sameSet || entry.chart.revision !== chart.revision || entry.mode !== document.body.dataset.mode) {
-          Object.assign(entry, { locked: null, mode: document.body.dataset.mode });
+          Object.assign(entry, { locked: null, zoom: {}, mode: document.body.dataset.mode });
           entry.lock.ariaPressed = "false";
           entry.node.className = `${chart.size} ${chart.click ? "clickable" : ""}`;
           reshaped.push(entry);
@@ -165,7 +193,7 @@ AD.charts = (() => {
         if (entry.tableOpen) entry.table.innerHTML = chart.table;
       }
       reshaped.forEach(measure);
-      await Promise.all([...shown.values()].map(draw));
+      await Promise.all([...shown.values()].map((entry) => draw(entry)));
     },
   };
 })();

@@ -1,4 +1,5 @@
-// The sliders and their number boxes, which Dash renders.
+// The sliders and their number boxes, which Dash renders. Their moves are read from the page:
+// a callback for each would cost more than the solve that it asks for.
 AD.controls = (() => {
   const setProps = (id, props) => dash_clientside.set_props(id, props);
   const find = (field) => document.querySelector(`[data-control="${CSS.escape(field)}"]`);
@@ -11,8 +12,12 @@ AD.controls = (() => {
   const shown = (value) => (value === null ? "" : String(Number(value.toPrecision(String(value).length > 13 ? 6 : 12))));
 
   function write(control, text) {
-    if (control.querySelector("input[type=text], input:not([type])").value !== text) {
-      setProps({ box: control.dataset.control }, { value: text });
+    const box = control.querySelector(".mantine-TextInput-input");
+    if (box.value !== text) {
+      // React notices a new value only through the element's own setter and an event.
+      Object.getOwnPropertyDescriptor(HTMLInputElement.prototype, "value").set.call(box, text);
+      box.dispatchEvent(new Event("input", { bubbles: true }));
+      delete control.dataset.typing;
     }
     thumbOf(control)?.setAttribute("aria-valuetext", text);
   }
@@ -21,9 +26,9 @@ AD.controls = (() => {
     const thumb = thumbOf(control);
     if (!thumb) return;
     const [low, high, now] = ["min", "max", "now"].map((end) => Number(thumb.getAttribute(`aria-value${end}`)));
-    if (valueAt(control, placed.get(control) ?? now) === value) return;
+    if (valueAt(control, now) === value) return;
     const position = Math.min(high, Math.max(low, control.dataset.log === "1" ? Math.log10(value) : value));
-    if (Math.abs(position - (placed.get(control) ?? now)) < 1e-12 * (high - low)) return;
+    if (Math.abs(position - now) < 1e-12 * (high - low)) return;
     placed.set(control, position);
     setProps({ slider: control.dataset.control }, { value: position });
   }
@@ -93,22 +98,27 @@ AD.controls = (() => {
     if (control.dataset.default) place(control, Number(control.dataset.default));
   });
 
+  function slid(thumb) {
+    const control = thumb.closest("[data-control]");
+    const position = Number(thumb.getAttribute("aria-valuenow"));
+    // The positions that this script sets are seen too.
+    if (!control || !latest || building || position === placed.get(control)) return;
+    placed.set(control, position);
+    const text = String(valueAt(control, position));
+    AD.page.edit(control.dataset.control, text);
+    AD.page.update();
+    write(control, text);
+  }
+
+  const watching = { subtree: true, attributeFilter: ["aria-valuenow"] };
+  new MutationObserver((moves) => moves.forEach((move) => slid(move.target))).observe(document.body, watching);
+  // A slider that was refused in mid-drag can be put back only once it is let go.
+  AD.on("pointerup", ".side", () => latest && setTimeout(sync, 100));
+
   return {
     show(frame, fields) {
       latest = { frame, fields };
       sync();
-    },
-
-    slid(field, position) {
-      const control = find(field);
-      // Dash also reports the positions that this script sets, and those of new sliders.
-      if (!control || !latest || building || position === placed.get(control)) return;
-      placed.set(control, position);
-      const text = String(valueAt(control, position));
-      delete control.dataset.typing;
-      AD.page.edit(field, text);
-      AD.page.update();
-      write(control, text);
     },
   };
 })();

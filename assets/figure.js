@@ -7,13 +7,27 @@ AD.figure = (() => {
   const NARROWEST_PANEL = 270;
   let family = null;
 
-  function styledTrace(trace, theme, zoom, hidden) {
+  function styledTrace(trace, index, theme, zoom, hidden) {
     const painted = (part) => part && { ...part, color: theme[part.color] ?? part.color };
-    const styled = { ...trace, visible: !hidden.has(trace.legendgroup) };
+    const styled = { ...trace, uid: `n${index}`, visible: !hidden.has(trace.legendgroup) };
     if (trace.line) styled.line = { ...painted(trace.line), width: trace.line.width * zoom };
     if (trace.marker) styled.marker = { ...painted(trace.marker), ...(trace.marker.line && { line: painted(trace.marker.line) }) };
     if (trace.fillcolor) styled.fillcolor = theme[trace.fillcolor] ?? trace.fillcolor;
     return styled;
+  }
+
+  // Round limits for a panel of lines. They hold still through most moves of a slider, which is
+  // easier to follow and lets quick_lines.js do the drawing.
+  function roundRange(axis, traces) {
+    if (axis.range || axis.type !== "linear" || !traces.length || traces.some((trace) => trace.mode !== "lines")) return null;
+    let [low, high] = [axis.rangemode === "tozero" ? 0 : Infinity, -Infinity];
+    for (const value of traces.flatMap((trace) => trace.y)) {
+      if (value !== null) [low, high] = [Math.min(low, value), Math.max(high, value)];
+    }
+    if (!(high - low > 1e-5 * Math.abs(high))) return null;
+    const decade = 10 ** Math.floor(Math.log10((high - low) / 6));
+    const step = decade * [1, 2, 5, 10].find((factor) => factor * decade >= (high - low) / 8);
+    return [(Math.floor(low / step + 0.01) - 0.04) * step, (Math.ceil(high / step - 0.01) + 0.08) * step];
   }
 
   function styledAxis(axis, theme, zoom, locked) {
@@ -59,10 +73,10 @@ AD.figure = (() => {
       hoverlabel: { namelength: -1 },
       // On a touch screen a drag must scroll the page, not zoom the plot.
       dragmode: matchMedia("(pointer: coarse)").matches && !source.scene ? false : source.scene ? "turntable" : "zoom",
-      uirevision: `${chart.revision} ${views}`,
       annotations: source.annotations.map((note) => ({ ...note, bgcolor: theme.paper })),
       shapes: source.shapes.map((shape) => ({ ...shape, line: { ...shape.line, color: theme.muted } })),
     };
+    const data = chart.figure.data.map((trace, index) => styledTrace(trace, index, theme, zoom, hidden));
     const across = (margin.l + margin.r) / (width - margin.l - margin.r);
     const down = (margin.t + margin.b) / (height - margin.t - margin.b);
     const [wide, tall] = [(1 + across) / columns, (1 + down) / rows];
@@ -73,16 +87,17 @@ AD.figure = (() => {
       const domain = { x: [left, Math.min(1, left + wide - across)], y: [Math.max(0, top - tall + down), top] };
       if (source[`scene${number}`]) {
         const axes = Object.entries(source[`scene${number}`]).map(([name, axis]) => [name, styledAxis(axis, theme, zoom)]);
-        layout[`scene${number}`] = { ...Object.fromEntries(axes), domain, aspectmode: "cube", camera: { eye: { x: 1.45, y: 1.45, z: 0.7 }, center: { z: -0.15 } } };
+        layout[`scene${number}`] = { ...Object.fromEntries(axes), domain, uirevision: `${chart.revision} ${views}`, aspectmode: "cube", camera: { eye: { x: 1.45, y: 1.45, z: 0.7 }, center: { z: -0.15 } } };
         continue;
       }
       for (const letter of "xy") {
         const name = `${letter}axis${number}`;
-        layout[name] = { ...styledAxis(source[name], theme, zoom, locked?.[name]), domain: domain[letter] };
+        const drawn = data.filter((trace) => trace.visible && trace.yaxis === `${letter}${number}`);
+        layout[name] = { ...styledAxis(source[name], theme, zoom, locked?.[name] ?? roundRange(source[name], drawn)), domain: domain[letter] };
       }
     }
     if (source.scene) Object.assign(margin, { t: 0, b: 0 });
-    return { data: chart.figure.data.map((trace) => styledTrace(trace, theme, zoom, hidden)), layout };
+    return { data, layout };
   }
 
   return { fitted };

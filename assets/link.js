@@ -2,27 +2,21 @@
 AD.link = (() => {
   // Servers refuse very long addresses, but never see what follows a #.
   const LONGEST_QUERY = 3500;
-  // Safari blocks a page that rewrites its address more than about three times a second.
-  const ADDRESS_PAUSE_MS = 350;
+  // Rewriting the address is slow, and Safari blocks a page that does it on every move of a drag.
+  const ADDRESS_PAUSE_MS = 150;
   const TRACKING = /^(utm_.*|fbclid|gclid)$/;
 
   let fields = new URLSearchParams();
   let timer = null;
-  let waiting = null;
 
   const text = (source = fields) => String(source).replace(/%3A/g, ":").replace(/%2C/g, ",");
   const suffix = (query) => (query ? (query.length > LONGEST_QUERY ? "#" : "?") + query : "");
 
   function writeAddress(query) {
-    waiting = query;
-    if (timer) return;
-    const address = location.pathname + suffix(waiting);
-    waiting = null;
-    if (address === location.pathname + location.search + location.hash) return;
-    history.replaceState(null, "", address);
+    clearTimeout(timer);
     timer = setTimeout(() => {
-      timer = null;
-      if (waiting !== null) writeAddress(waiting);
+      const address = location.pathname + suffix(query);
+      if (address !== location.pathname + location.search + location.hash) history.replaceState(null, "", address);
     }, ADDRESS_PAUSE_MS);
   }
 

@@ -175,11 +175,5 @@ window.dash_clientside = {
       addEventListener("popstate", () => location.hash === "#main" || location.reload());
       return no_update;
     },
-
-    slide() {
-      for (const { prop_id: id, value } of dash_clientside.callback_context.triggered) {
-        AD.controls.slid(JSON.parse(id.slice(0, id.lastIndexOf("."))).slider, value);
-      }
-    },
   },
 };

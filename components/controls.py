@@ -122,7 +122,7 @@ def _slider(control: Control, default: float) -> dmc.Slider:
         precision=max(0, -math.floor(math.log10(step) + 1e-9)),
         marks=[{"value": mark}] * (low <= mark <= high),
         label=None,
-        updatemode="drag",
+        updatemode="mouseup",  # assets/controls.js follows the drag itself
         thumbLabel=f"{control.label} {control.symbol}".strip(),
         size="sm",
         thumbSize=16,
@@ -153,7 +153,6 @@ def _control(control: Control) -> html.Div:
             className="control-name",
         ),
         dmc.TextInput(
-            id={"box": control.field},
             value=default,
             placeholder="automatic" * (not default),
             debounce=True,

@@ -5,7 +5,6 @@ from functools import cache
 from typing import Any
 
 from dash import (
-    MATCH,
     ClientsideFunction,
     Input,
     Output,
@@ -105,9 +104,4 @@ def rebuild_controls(wanted: dict[str, str]) -> html.Div:
 # Dash makes the first call only to a callback that has an output.
 clientside_callback(
     ClientsideFunction("page", "start"), Output("structure", "data"), Input("page-config", "data")
-)
-clientside_callback(
-    ClientsideFunction("page", "slide"),
-    Input({"slider": MATCH}, "value"),
-    prevent_initial_call=True,
 )

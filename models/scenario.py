@@ -121,6 +121,11 @@ class Scenario:
         return encode(self.pairs())
 
     @property
+    def retained_bytes(self) -> int:
+        """For the cache, which would otherwise measure every value."""
+        return 600 + 40 * (len(self.values) + len(self.start)) + self.model.retained_bytes
+
+    @property
     def in_shares(self) -> bool:
         """A model written in shares can still be started from head counts, as `education` is."""
         return self.model.shares and sum(self.start) < 10

@@ -34,11 +34,15 @@ class System:
         return len(self._tape.steps)
 
     def _program(
-        self, key: Hashable, outputs: Callable[[], list[int]], shape: tuple[int, ...] = ()
+        self,
+        key: Hashable,
+        outputs: Callable[[], list[int]],
+        shape: tuple[int, ...] = (),
+        unread: int = 0,
     ) -> Program:
         with self._tape.lock:
             if key not in self._programs:
-                self._programs[key] = Program(self._tape, outputs(), shape)
+                self._programs[key] = Program(self._tape, outputs(), shape, unread)
             return self._programs[key]
 
     def _rows(self, counters: Counters) -> list[int]:
@@ -61,7 +65,7 @@ class System:
         )
 
     def rhs(self, counters: Counters = ()) -> Program:
-        return self._program(("rhs", counters), lambda: self._rows(counters))
+        return self._program(("rhs", counters), lambda: self._rows(counters), unread=len(counters))
 
     def jacobian(self, counters: Counters = ()) -> Program:
         size, padding = len(self._rhs) + len(counters), [ZERO] * len(counters)
@@ -69,6 +73,7 @@ class System:
             ("jacobian", counters),
             lambda: [e for row in self._rows(counters) for e in self._gradient(row) + padding],
             (size, size),
+            len(counters),
         )
 
     def linearisation(self, parameter: int | None = None) -> Program:

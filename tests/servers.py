@@ -72,7 +72,8 @@ def chromium():
     path = os.environ.get("CHROMIUM") or shutil.which("chromium")
     quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
     with sync_playwright() as playwright:
-        arguments = [*quiet, "--enable-unsafe-swiftshader"]
+        # Pages are painted in software, which is far quicker than an emulated graphics card.
+        arguments = [*quiet, "--disable-gpu", "--enable-unsafe-swiftshader"]
         browser = playwright.chromium.launch(executable_path=path, args=arguments)
         yield browser
         browser.close()

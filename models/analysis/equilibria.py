@@ -8,7 +8,7 @@ from models import budget
 from models.analysis import stability
 from models.analysis.conditions import Conditions
 from models.analysis.level_scan import LevelScan, polish
-from models.analysis.reproduction import Threshold, find_threshold
+from models.analysis.reproduction import Threshold, find_threshold, threshold
 from models.arrays import Array, least_step
 from models.cache import cached
 
@@ -52,11 +52,15 @@ class Equilibria:
 
 @cached
 def equilibria(conditions: Conditions) -> Equilibria:
-    return find_equilibria(conditions)
+    return _search(conditions, threshold(conditions))
 
 
 def find_equilibria(conditions: Conditions) -> Equilibria:
-    threshold = find_threshold(conditions)
+    """As `equilibria`, uncached."""
+    return _search(conditions, find_threshold(conditions))
+
+
+def _search(conditions: Conditions, threshold: Threshold) -> Equilibria:
     states = [] if threshold.drug_free is None else [threshold.drug_free]
     with np.errstate(all="ignore"):
         scan = None

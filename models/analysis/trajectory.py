@@ -134,7 +134,10 @@ def relative_error(states: Array, accurate: Array) -> float:
 def stable_step(problem: Problem) -> float:
     """A round step that resolves the fastest rate met along the run."""
     states = lsoda.solve(problem)(plotting_grid(problem))[::4]
-    jacobians = [problem.model.system.jacobian()(states, part.values) for part in problem.segments]
+    jacobians = [
+        problem.model.system.jacobian(problem.counters)(states, part.values)
+        for part in problem.segments
+    ]
     fastest = np.abs(np.linalg.eigvals(np.nan_to_num(jacobians, posinf=0, neginf=0))).max()
     step = min(0.1 / max(fastest, 1e-300), problem.segments[-1].end / 200)
     decade = 10.0 ** math.floor(math.log10(step))

@@ -122,7 +122,7 @@ class Tape:
         by_base = do("*", do("*", b, do("^", a, do("-", b, ONE))), da)
         return do("+", by_base, do("*", self._step("xlogy", index, a), db))
 
-    def _source(self, outputs: Sequence[int], scalar: bool) -> str:
+    def _source(self, outputs: Sequence[int], scalar: bool, unread: int) -> str:
         needed = set(outputs)
         for index in range(max(outputs, default=0), -1, -1):
             if index in needed and self.steps[index][0] not in _LEAVES:
@@ -144,11 +144,11 @@ class Tape:
                     varying.add(index)
                     each.append(line)
                     rooted |= operator == "sqrt" or (operator == "^" and self._rooted(operands[1]))
-        states = "".join(f"v{index}, " for index in self.states)
+        states = "".join(f"v{index}, " for index in self.states) + "_, " * unread
         # A solver may overshoot an empty compartment by a hair, which a root cannot take.
         clip = "x.clip(0)" if rooted and scalar else "x"
         inner = [
-            f"{states}*_ = {clip}.tolist()" if scalar else f"{states}*_ = x",
+            f"{states}= {clip}.tolist()" if scalar else f"{states}= x",
             *each,
             f"return ({''.join(f'{name(index)}, ' for index in outputs)})",
         ]
@@ -165,22 +165,27 @@ class Tape:
         kind, value = self.steps[exponent][:2]
         return kind != "number" or not value.is_integer()
 
-    def compile(self, outputs: Sequence[int], scalar: bool) -> Callable[..., Any]:
+    def compile(self, outputs: Sequence[int], scalar: bool, unread: int) -> Callable[..., Any]:
         functions: Mapping[str, Any] = _SCALAR if scalar else _VECTOR
         namespace: dict[str, Any] = {"__builtins__": {}, **functions}
-        exec(compile(self._source(outputs, scalar), "<flows>", "exec"), namespace)
+        exec(compile(self._source(outputs, scalar, unread), "<flows>", "exec"), namespace)
         return namespace["bind"]
 
 
 class Program:
-    """Some of a tape's steps as a function of the state and the parameters."""
+    """Some of a tape's steps as a function of the state and the parameters.
 
-    def __init__(self, tape: Tape, outputs: Sequence[int], shape: tuple[int, ...] = ()) -> None:
+    The state may end in `unread` more entries, such as running totals, that no step depends on.
+    """
+
+    def __init__(
+        self, tape: Tape, outputs: Sequence[int], shape: tuple[int, ...], unread: int
+    ) -> None:
         self.shape = shape or (len(outputs),)
         self._size = len(outputs)
         self._filled = [slot for slot, output in enumerate(outputs) if output != ZERO]
-        self._scalar = tape.compile(outputs, scalar=True)
-        self._vector = tape.compile([outputs[slot] for slot in self._filled], scalar=False)
+        self._scalar = tape.compile(outputs, True, unread)
+        self._vector = tape.compile([outputs[slot] for slot in self._filled], False, unread)
 
     def bind(self, values: Sequence[float]) -> ScalarFunction:
         """A fast function of one state, returning a flat tuple. It raises on 1/0 or log(0)."""

@@ -63,11 +63,11 @@ class _Stepper:
         states, last = guess, math.inf
         allowed = self.tolerance * (np.maximum(np.abs(self.state), np.abs(guess[-1])) + self.floor)
         for _ in range(10):
-            residual = known - states + weights.dot([self.rhs(state) for state in states])
+            residual = known - states + weights.dot(list(map(self.rhs, states)))
             update = dgetrs(factors, pivots, residual.ravel())[0].reshape(states.shape)
             states = states + update
             size = (np.abs(update) / allowed).max()
-            if size < 0.02 or (size < last < math.inf and size * size < 0.01 * (last - size)):
+            if size < 0.05 or (size < last < math.inf and size * size < 0.05 * (last - size)):
                 break
             if not size < last:
                 return states, states, math.inf

@@ -132,9 +132,9 @@ def _regrows_from_trough(problem: Problem, times: Array, states: Array, floor: f
         offset += len(wanted)
         if rows.size:
             rows = rows[:: -max(1, len(rows) // 16)]
-            block = model.system.jacobian()(states[rows], segment.values)[:, affected][
-                ..., affected
-            ]
+            block = model.system.jacobian(problem.counters)(states[rows], segment.values)[
+                :, affected
+            ][..., affected]
             block = np.nan_to_num(block, posinf=0, neginf=0) * low[rows, None] * low[rows, :, None]
             if np.linalg.eigvals(block).real.max() * (segment.end - segment.begin) > 1:
                 return True

@@ -16,7 +16,7 @@ from models.scenario import Scenario
 from models.solvers.problem import flow_name
 
 # The share of a compartment that one default step may turn over.
-TURNOVER = 0.2
+TURNOVER = 0.25
 _MOST_PEOPLE = 1e15
 
 

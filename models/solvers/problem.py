@@ -98,7 +98,9 @@ def explained_failures(problem: Problem) -> Iterator[None]:
         cause = "takes the log or root of a number that is not positive"
         if isinstance(error, ZeroDivisionError):
             cause = "divides by zero"
-        rates = problem.model.system.rates()(problem.start, problem.segments[0].values)
+        rates = problem.model.system.rates()(
+            problem.start[: len(problem.model.compartments)], problem.segments[0].values
+        )
         broken = np.flatnonzero(~np.isfinite(rates))
         if broken.size:
             raise SolveError(

@@ -22,7 +22,7 @@ PLAIN = "tests.benchmarks.plain_dash:server"
 def _open(browser, url, slider):
     page = browser.new_page(viewport={"width": 1366, "height": 768})
     page.goto(url)
-    page.locator(".js-plotly-plot .trace").first.wait_for(state="attached", timeout=120_000)
+    page.locator(".js-plotly-plot .trace").first.wait_for(state="attached", timeout=30_000)
     page.wait_for_timeout(700)
     page.evaluate(_WATCH)
     thumb = page.locator(slider)

@@ -1,5 +1,6 @@
 """The baseline: the same models and views, written as a Dash tutorial would write them."""
 
+from functools import partial
 from urllib.parse import parse_qs
 
 import numpy as np
@@ -13,6 +14,8 @@ from models.catalogue import load_scenario
 from tests.benchmarks.workload import PYCAPUTO, SLIDERS, SOLVE_IVP
 from tests.peers import pycaputo_solution
 
+# Without a graphics card, the WebGL that px would pick for long data would handicap it.
+line = partial(px.line, render_mode="svg")
 app = Dash(__name__, suppress_callback_exceptions=True)
 server = app.server
 app.layout = html.Div([dcc.Location(id="url"), html.Div(id="page")])
@@ -40,7 +43,7 @@ def series(scenario):
         if scenario.model.openings.layout == "panels"
         else {}
     )
-    return px.line(frame, x="t", y="value", color="variable", **panels).update_yaxes(matches=None)
+    return line(frame, x="t", y="value", color="variable", **panels).update_yaxes(matches=None)
 
 
 def sweep(scenario):
@@ -49,16 +52,14 @@ def sweep(scenario):
         for name, values in scenario.model.openings.sweeps.items()
         for value in dict.fromkeys((*values, scenario.get(name)))
     ]
-    return px.line(
-        pd.concat(frames), x="t", y=scenario.model.focus[0], color="run", facet_col="vary"
-    )
+    return line(pd.concat(frames), x="t", y=scenario.model.focus[0], color="run", facet_col="vary")
 
 
 def phase(scenario):
     frames = [
         solve(scenario.starting_from({"A": a}), run=str(a)) for a in np.linspace(0.02, 0.35, 6)
     ]
-    return px.line(pd.concat(frames), x="A", y="R", color="run")
+    return line(pd.concat(frames), x="A", y="R", color="run")
 
 
 def bifurcation(scenario):
@@ -67,7 +68,8 @@ def bifurcation(scenario):
         rhs = scenario.model.system.rhs().bind(scenario.set({"kappa": kappa}).values)
         for guess in ([1, 0, 0], [0.6, 0.05, 0.35], [0.2, 0.25, 0.55]):
             state, _, solved, _ = fsolve(rhs, guess, full_output=True)
-            rows += [(kappa, state[1])] * (solved == 1 and state.min() > -1e-9)
+            if solved == 1 and state.min() > -1e-9:
+                rows.append((kappa, state[1]))
     return px.scatter(pd.DataFrame(rows, columns=["kappa", "A"]), x="kappa", y="A")
 
 

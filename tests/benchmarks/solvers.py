@@ -103,12 +103,26 @@ def fractional():
                     )
                 )
                 break
-    best, run = min(found)[1], simulate(scenario)
-    ours, theirs = side_by_side(
-        lambda: simulate(scenario), lambda: pycaputo_solution(scenario, *best), rounds=7
+    best, problem = min(found)[1], Problem.of(scenario)
+    times = plotting_grid(problem)
+
+    def at(tolerance):
+        return caputo.solve(problem, scenario.order, tolerance)(times)
+
+    loosest = next(
+        t for t in 10 ** -np.arange(1, 4, 0.25) if relative_error(at(t), exact(times)) <= 5e-4
     )
-    detail = f"{1e3 * ours:.1f} ms at error {relative_error(run.states, exact(run.t)):.0e}; pycaputo {best}"
-    report("Caputo", f"{theirs / ours:.0f}x faster than pycaputo", detail, theirs / ours >= 10)
+    equal, shipped, theirs = side_by_side(
+        lambda: at(loosest), lambda: simulate(scenario), lambda: pycaputo_solution(scenario, *best)
+    )
+    error = relative_error(simulate(scenario, times).states, exact(times))
+    detail = f"{theirs / shipped:.1f}x as shipped, at error {error:.0e}; pycaputo {best} takes {1e3 * theirs:.0f} ms"
+    report(
+        "Caputo at error 5e-4",
+        f"{theirs / equal:.1f}x faster than pycaputo",
+        detail,
+        theirs / equal >= 10,
+    )
 
 
 def stochastic():

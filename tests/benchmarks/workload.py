@@ -14,7 +14,7 @@ SLIDERS = {
 
 # The baseline's solvers, at the cheapest settings that meet this project's stated accuracy.
 SOLVE_IVP = {"method": "LSODA", "rtol": 1e-8, "atol": 1e-12}
-PYCAPUTO = ("Trapezoidal", 200, 4)
+PYCAPUTO = ("ModifiedPECE", 280, 4)
 
 
 def side_by_side(*functions, rounds=15):
