@@ -19,8 +19,8 @@ AD.charts = (() => {
     clearTimeout(entry.behind);
     entry.behind = null;
     const figure = AD.figure.fitted({ ...entry, locked: { ...entry.locked, ...entry.zoom } }, entry.width);
-    const frame = AD.quickLines.frameOf(figure);
-    if (!fully && frame === entry.frame && AD.quickLines.move(entry.plot, figure)) {
+    const frame = AD.quickDraw.frameOf(figure);
+    if (!fully && frame === entry.frame && AD.quickDraw.move(entry.plot, figure)) {
       entry.behind = setTimeout(() => draw(entry, true), CATCH_UP_MS);
       return Promise.resolve();
     }
@@ -33,7 +33,7 @@ AD.charts = (() => {
   }
 
   function unzoom(entry) {
-    entry.zoom = {};
+    Object.assign(entry, { zoom: {}, rounded: {} });
     entry.views += 1;
     draw(entry);
   }
@@ -124,6 +124,7 @@ AD.charts = (() => {
       button.onclick = () => {
         if (!entry.hidden.delete(item.group)) entry.hidden.add(item.group);
         button.ariaPressed = String(!entry.hidden.has(item.group));
+        entry.rounded = {};
         draw(entry);
       };
       return button;
@@ -181,7 +182,7 @@ AD.charts = (() => {
       for (const chart of charts) {
         const entry = shown.get(chart.id);
         if (!sameSet || entry.chart.revision !== chart.revision || entry.mode !== document.body.dataset.mode) {
-          Object.assign(entry, { locked: null, zoom: {}, mode: document.body.dataset.mode });
+          Object.assign(entry, { locked: null, zoom: {}, rounded: {}, mode: document.body.dataset.mode });
           entry.lock.ariaPressed = "false";
           entry.node.className = `${chart.size} ${chart.click ? "clickable" : ""}`;
           reshaped.push(entry);

@@ -16,18 +16,21 @@ AD.figure = (() => {
     return styled;
   }
 
-  // Round limits for a panel of lines. They hold still through most moves of a slider, which is
-  // easier to follow and lets quick_lines.js do the drawing.
-  function roundRange(axis, traces) {
-    if (axis.range || axis.type !== "linear" || !traces.length || traces.some((trace) => trace.mode !== "lines")) return null;
+  // Round limits for an axis. They are kept through most moves of a slider, which is
+  // easier to follow and lets quick_draw.js do the drawing.
+  function roundRange(axis, traces, letter, earlier) {
+    if (axis.range || axis.type !== "linear" || !traces.length || traces.some((trace) => trace.type !== "scatter")) return null;
     let [low, high] = [axis.rangemode === "tozero" ? 0 : Infinity, -Infinity];
-    for (const value of traces.flatMap((trace) => trace.y)) {
+    for (const value of traces.flatMap((trace) => trace[letter])) {
       if (value !== null) [low, high] = [Math.min(low, value), Math.max(high, value)];
     }
     if (!(high - low > 1e-5 * Math.abs(high))) return null;
+    if (earlier && earlier[0] <= low && high <= earlier[1] && high - low > 0.5 * (earlier[1] - earlier[0])) return earlier;
+    // What has just outgrown its axis is likely to grow further.
+    if (earlier && high > earlier[1]) high += 0.2 * (high - low);
     const decade = 10 ** Math.floor(Math.log10((high - low) / 6));
     const step = decade * [1, 2, 5, 10].find((factor) => factor * decade >= (high - low) / 8);
-    return [(Math.floor(low / step + 0.01) - 0.04) * step, (Math.ceil(high / step - 0.01) + 0.08) * step];
+    return [(Math.floor(low / step + 0.01) - 0.08) * step, (Math.ceil(high / step - 0.01) + 0.08) * step];
   }
 
   function styledAxis(axis, theme, zoom, locked) {
@@ -49,7 +52,7 @@ AD.figure = (() => {
     };
   }
 
-  function fitted({ chart, hidden, locked, views, room }, width, forExport = false) {
+  function fitted({ chart, hidden, locked, rounded, views, room }, width, forExport = false) {
     const dark = document.documentElement.dataset.mantineColorScheme === "dark";
     const theme = THEMES[dark && !forExport ? "dark" : "light"];
     const zoom = document.body.dataset.mode === "present" && !forExport ? 1.45 : 1;
@@ -92,8 +95,9 @@ AD.figure = (() => {
       }
       for (const letter of "xy") {
         const name = `${letter}axis${number}`;
-        const drawn = data.filter((trace) => trace.visible && trace.yaxis === `${letter}${number}`);
-        layout[name] = { ...styledAxis(source[name], theme, zoom, locked?.[name] ?? roundRange(source[name], drawn)), domain: domain[letter] };
+        const drawn = data.filter((trace) => trace.visible && trace[`${letter}axis`] === `${letter}${number}`);
+        rounded[name] = roundRange(source[name], drawn, letter, rounded[name]);
+        layout[name] = { ...styledAxis(source[name], theme, zoom, locked?.[name] ?? rounded[name]), domain: domain[letter] };
       }
     }
     if (source.scene) Object.assign(margin, { t: 0, b: 0 });

@@ -60,7 +60,7 @@ def answer(context: Context) -> Markup:
     scenario, units = context.scenario, context.units
     first, last = (threshold(Conditions.of(scenario, time)) for time in (0, math.inf))
     remarks = context.paper.remarks(scenario) if context.paper else Remarks()
-    cautions = [last.reason] * bool(last.reason) + list(remarks.cautions)
+    cautions = ([last.reason] if last.reason else []) + list(remarks.cautions)
     if scenario.in_shares and abs(sum(scenario.start) - 1) > 1e-6:
         cautions.append(f"The starting shares sum to {rounded(sum(scenario.start), 6)}, not to 1.")
     try:

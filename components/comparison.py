@@ -5,7 +5,7 @@ from functools import cached_property
 
 from components.answer import r0_text
 from components.charts import palette
-from components.charts.spec import Panel, Series
+from components.charts.spec import Dash, Panel, Series
 from components.charts.table import Cell, Table
 from components.labels import Units, change_marks, moment, time_axis
 from models.analysis.summary import (
@@ -18,7 +18,13 @@ from models.analysis.summary import (
 )
 from models.numbers import percent, rounded
 
-_DASHES = ("dash", "solid", "solid", "dashdot", "dot")  # so that print in grey still reads
+_DASHES: tuple[Dash, ...] = (
+    "dash",
+    "solid",
+    "solid",
+    "dashdot",
+    "dot",
+)  # so that print in grey still reads
 
 
 def relative_change(value: float | None, baseline: float | None) -> float | None:
@@ -70,7 +76,8 @@ class Comparison:
                     if value != baseline and (
                         relative is None or (measure == "peak_time" and relative)
                     ):
-                        change = f"{'+' if value > baseline else '−'}{self.shown(measure, abs(value - baseline))}"
+                        sign = "+" if value > baseline else "−"
+                        change = sign + self.shown(measure, abs(value - baseline))
                 cells.append((self.shown(measure, value), change))
             rows.append((label, cells))
         return rows
@@ -88,7 +95,7 @@ class Comparison:
                         entry.name,
                         label,
                         scaled,
-                        self.units.name * counted,
+                        (self.units.name if counted else ""),
                         None if change is None else 100 * change,
                     ]
                 )
@@ -103,11 +110,8 @@ class Comparison:
             time_axis(last), self.units.axis(), [], model.focus_label, list(marks.values())
         )
         cases = Panel(time_axis(last), self.units.axis(), [], MEASURES["new_cases"])
-        styles = (
-            zip(palette.SCENARIOS, _DASHES, strict=True)
-            if len(self.entries) > 1
-            else [(palette.RED, "solid")]
-        )
+        alone = len(self.entries) == 1
+        styles = list(zip(palette.SCENARIOS, _DASHES, strict=True))[1 if alone else 0 :]
         for entry, (color, dash) in zip(self.entries, styles, strict=False):
             run = counted_run(entry.scenario)
             for panel, values in (
@@ -116,7 +120,7 @@ class Comparison:
             ):
                 panel.series.append(
                     Series(entry.name, run.t, values * factor, color, dash=dash, width=2.4)
-                )  # type: ignore[arg-type]
+                )
         return [level, cases] if model.new_case_flows else [level]
 
     def findings(self) -> list[str]:
@@ -128,7 +132,8 @@ class Comparison:
             model.focus_label[:1].lower() + model.focus_label[1:],
         )
         sentences = [
-            f"{first.condition}, {subject} come to {units.phrase(summaries[0]['end'] or 0)} at {when}."
+            f"{first.condition}, {subject} come to {units.phrase(summaries[0]['end'] or 0)} at "
+            f"{when}."
         ]
         for entry, values in zip(others, summaries[1:], strict=True):
 
@@ -142,13 +147,16 @@ class Comparison:
                     else "the same"
                 )
 
-            sentence = f"{entry.condition}, they come to {units.phrase(values['end'] or 0)}: {against('end', 'lower', 'higher')}."
+            sentence = (
+                f"{entry.condition}, they come to {units.phrase(values['end'] or 0)}: "
+                f"{against('end', 'lower', 'higher')}."
+            )
             totals = [
                 f"{name} are {against(measure, 'lower', 'higher')}"
                 for measure, name in (("new_cases", "new cases"), ("deaths", "addiction deaths"))
                 if values[measure] is not None
             ]
             sentences.append(
-                sentence + f" Over the whole period, {' and '.join(totals)}." * bool(totals)
+                sentence + (f" Over the whole period, {' and '.join(totals)}." if totals else "")
             )
         return sentences

@@ -8,6 +8,7 @@ import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
+from components.markup import attributes
 from models import limits
 from models.language.symbols import symbol_parts
 from models.model import Model
@@ -120,7 +121,7 @@ def _slider(control: Control, default: float) -> dmc.Slider:
         max=high,
         step=step,
         precision=max(0, -math.floor(math.log10(step) + 1e-9)),
-        marks=[{"value": mark}] * (low <= mark <= high),
+        marks=([{"value": mark}] if low <= mark <= high else []),
         label=None,
         updatemode="mouseup",  # assets/controls.js follows the drag itself
         thumbLabel=f"{control.label} {control.symbol}".strip(),
@@ -137,8 +138,8 @@ def _control(control: Control) -> html.Div:
             None,
             (
                 control.unit,
-                "log scale" * (control.log and bool(control.default)),
-                "our value" * control.ours,
+                ("log scale" if control.log and bool(control.default) else ""),
+                ("our value" if control.ours else ""),
             ),
         )
     )
@@ -154,29 +155,27 @@ def _control(control: Control) -> html.Div:
         ),
         dmc.TextInput(
             value=default,
-            placeholder="automatic" * (not default),
+            placeholder=("automatic" if not default else ""),
             debounce=True,
             size="xs",
             autoComplete="off",
             spellCheck=False,
-            **{"aria-label": f"{name}, exact value"},
+            **attributes(aria_label=f"{name}, exact value"),
         ),
         html.Button(
             "↺",
             className="reset",
             title=f"Reset to {default or 'automatic'}",
-            **{"aria-label": f"Reset {name}"},
-        ),  # type: ignore[arg-type]
+            **attributes(aria_label=f"Reset {name}"),
+        ),
     ]
     slider = [] if control.default is None else [_slider(control, control.default)]
-    data = {
-        "data-control": control.field,
-        "data-default": default,
-        "data-log": str(int(control.log)),
-    }
+    data = attributes(
+        data_control=control.field, data_default=default, data_log=str(int(control.log))
+    )
     return html.Div(
         [*head, *slider, html.P(className="field-error", role="alert")], className="control", **data
-    )  # type: ignore[arg-type]
+    )
 
 
 def controls(model: Model) -> html.Div:
@@ -188,7 +187,8 @@ def controls(model: Model) -> html.Div:
         if title == "Starting values" and model.shares:
             children.append(
                 html.P(
-                    f"{model.compartment_names[0]} makes room for the others, so that the shares sum to 1.",
+                    f"{model.compartment_names[0]} makes room for the others, so that the shares "
+                    "sum to 1.",
                     className="hint",
                 )
             )
@@ -197,4 +197,4 @@ def controls(model: Model) -> html.Div:
         sections.append(
             html.Details([html.Summary(title), *children]) if title else html.Div(children)
         )
-    return html.Div(sections, id={"controls": key}, **{"data-structure": key})  # type: ignore[arg-type]
+    return html.Div(sections, id={"controls": key}, **attributes(data_structure=key))

@@ -91,7 +91,8 @@ def _rate_label(rates: list[str]) -> str:
 
 @lru_cache(maxsize=16)
 def arrows(model: Model) -> tuple[Arrow, ...]:
-    centres, found = _centres(model), []
+    centres = _centres(model)
+    found: list[Arrow] = []
     taken: set[tuple] = set()
     pairs = dict.fromkeys((flow.source, flow.target) for flow in model.flows)
     for source, target in sorted(pairs, key=all):  # fixed arrows first, so labels can avoid them

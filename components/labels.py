@@ -53,9 +53,9 @@ def moment(model: Model, time: float) -> str:
 def change_marks(scenario: Scenario, labelled: bool = True) -> list[Mark]:
     marks = []
     for change in scenario.changes:
-        marks.append(Mark(change.time, change.action(scenario.model) * labelled))
+        marks.append(Mark(change.time, (change.action(scenario.model) if labelled else "")))
         if change.until is not None:
-            marks.append(Mark(change.until, "ends" * labelled))
+            marks.append(Mark(change.until, ("ends" if labelled else "")))
     return [mark for mark in marks if mark.x < scenario.t_end]
 
 

@@ -1,6 +1,7 @@
 """The `addiction-dynamics` command."""
 
 import argparse
+import importlib.util
 import os
 import socket
 import subprocess
@@ -83,7 +84,7 @@ def main(arguments: list[str] | None = None) -> None:
     print(f"Addiction Dynamics is at {url}", flush=True)
     if not chosen.no_browser:
         subprocess.Popen([sys.executable, "-c", _OPEN_WHEN_READY, host, str(settings.port), url])
-    if sys.platform == "win32":
+    if sys.platform == "win32" or not importlib.util.find_spec("gunicorn"):
         serve_threaded(server, settings.host, settings.port)
     else:
         _serve_with_gunicorn(server, settings.gunicorn_options())

@@ -68,3 +68,8 @@ _environment.filters |= {
 
 def render(template: str, /, **values: Any) -> Markup:
     return Markup(_environment.get_template(template).render(values).strip())
+
+
+def attributes(**named: str) -> dict[str, Any]:
+    """Keyword arguments for a Dash component's aria-* and data-* attributes."""
+    return {name.replace("_", "-"): value for name, value in named.items()}

@@ -16,6 +16,7 @@ from dash import (
 )
 
 from components.controls import controls
+from components.markup import attributes
 from components.web.static import PLOTLY_PATH
 from models.catalogue import find_model
 from models.papers import PAPERS
@@ -41,7 +42,7 @@ def _page(model_id: str, title: str, question: str) -> html.Div:
             html.Div(id="presenting"),
         ],
         className="side",
-        **{"aria-label": "Controls"},  # type: ignore[arg-type]
+        **attributes(aria_label="Controls"),
     )
     view = html.Div(
         [

@@ -27,7 +27,7 @@ _ROWS_SHOWN = 300
 
 @dataclass(frozen=True)
 class PageRequest:
-    """`tables` names the charts whose table is open. With `balance`, shares are made to sum to 1."""
+    """`tables` names the charts whose table is open. `balance` makes shares sum to 1."""
 
     model_id: str
     link: str

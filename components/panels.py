@@ -98,7 +98,7 @@ def _change_form(model: Model, t_end: float) -> Markup:
     treatment = PAPERS[model.id].treatment if model.id in PAPERS else ""
     ordered = sorted(model.parameters, key=lambda item: (item.name != treatment, not item.lever))
     names = {
-        item.name: f"{item.lever if item.lever and not model.text else item.label.lower()} {item.symbol}".strip()
+        item.name: f"{(not model.text and item.lever) or item.label.lower()} {item.symbol}".strip()
         for item in ordered
     }
     return render("change_form.html", names=names, time=exact(float(f"{t_end / 4:.2g}")))

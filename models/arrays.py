@@ -1,9 +1,11 @@
 """Array types and the few linear-algebra helpers that several analyses share."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+Array = NDArray[Any]  # floats; complex only within complex-step differentiation
 Mask = NDArray[np.bool_]
 Values = tuple[float, ...]
 
@@ -20,7 +22,7 @@ def solve_each(matrices: Array, right_sides: Array) -> Array:
 
 def least_step(matrices: Array, residuals: Array) -> Array:
     """The shortest Newton steps for a stack of systems that may be singular or overdetermined."""
-    usable = np.isfinite(matrices).all(axis=(-2, -1))
+    usable = np.all(np.isfinite(matrices), axis=(-2, -1))
     matrices = np.where(usable[..., None, None], matrices, 0.0)
     # Rows are equilibrated so that a slow flow is not mistaken for a missing one.
     rows = np.abs(matrices).max(axis=-1, keepdims=True)

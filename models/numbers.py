@@ -110,12 +110,12 @@ def beside_threshold(value: float, threshold: float = 1.0) -> str:
     return rounded(value, digits)
 
 
-def round_up(value: float) -> float:
+def round_up(value: float, steps: tuple[float, ...] = (1, 1.5, 2, 3, 4, 5, 6, 8)) -> float:
     """The next number of the kind that an axis or a slider ends on."""
     if not value > 0:
         return 1.0
     decade = 10.0 ** math.floor(math.log10(value))
-    step = next(m for m in (1, 1.5, 2, 3, 4, 5, 6, 8, 10, 15) if m * decade >= value * (1 - 1e-12))
+    step = next(m for m in (*steps, 10) if m * decade >= value * (1 - 1e-12))
     return float(f"{step * decade:.2g}")
 
 

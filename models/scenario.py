@@ -107,7 +107,9 @@ class Scenario:
         pairs = [("variant", model.variant)] if model.variant else []
         if model.text:
             pairs += [("model", model.text), ("affected", ",".join(model.affected))]
-            pairs += [("model.focus", ",".join(model.focus))] * (model.focus != model.affected)
+            pairs += (
+                [("model.focus", ",".join(model.focus))] if model.focus != model.affected else []
+            )
         pairs += [
             (name, exact(self.get(name)))
             for name in quantity_fields(model)

@@ -1,12 +1,14 @@
 """What the product is, the five questions, and how the models compare."""
 
 from functools import cache
+from typing import Any
 
 import dash
 from dash import html
 
 from components.answer import r0_text
 from components.labels import capitalised
+from components.markup import attributes
 from models.analysis.conditions import Conditions
 from models.analysis.outcome import outcome
 from models.analysis.reproduction import threshold
@@ -19,10 +21,10 @@ from models.scenario import Scenario
 dash.register_page(__name__, path="/", title="Addiction Dynamics")
 
 
-def _link(text: object, path: str, query: str = "", **props: str) -> html.A:
+def _link(text: str, path: str, query: str = "", **props: Any) -> html.A:
     return html.A(
-        text, href=dash.get_relative_path(f"/{path}") + f"?{query}" * bool(query), **props
-    )  # type: ignore[arg-type]
+        text, href=dash.get_relative_path(f"/{path}") + (f"?{query}" if query else ""), **props
+    )
 
 
 def _card(paper: Paper) -> html.Article:
@@ -68,14 +70,14 @@ def _row(paper: Paper) -> html.Tr:
     model = paper.models[0]
     endings = []
     for ending in map(outcome, scenarios):
-        tips = " (past a tipping point)" * bool(ending.other_levels)
+        tips = " (past a tipping point)" if ending.other_levels else ""
         endings.append(f"persists{tips}" if ending.kind == "endemic" else "dies out")
     cells = [
         paper.feature,
-        len(model.compartments),
+        str(len(model.compartments)),
         f"{'Shares' if model.shares else 'People'}; {model.time_unit or 'time unit not stated'}",
         " or ".join(r0_text(threshold(Conditions.of(scenario)).r0) for scenario in scenarios),
-        capitalised(" or ".join(endings)) + ", by the reading of N" * (len(scenarios) > 1),
+        capitalised(" or ".join(endings)) + (", by the reading of N" if len(scenarios) > 1 else ""),
     ]
     return html.Tr([html.Th(_link(paper.title, paper.id), scope="row"), *map(html.Td, cells)])
 
@@ -93,7 +95,7 @@ def _page() -> html.Div:
         ],
         className="card own",
     )
-    headers = [
+    headers: list[Any] = [
         "Model",
         "What sets it apart",
         "Groups",
@@ -119,7 +121,8 @@ def _page() -> html.Div:
             html.Div([*map(_card, PAPERS.values()), own], className="cards"),
             html.H2("The models compared"),
             html.P(
-                "R0 is the number of new cases that one case causes while addiction is rare; above 1, it can take hold.",
+                "R0 is the number of new cases that one case causes while addiction is rare; "
+                "above 1, it can take hold.",
                 className="hint",
             ),
             html.Div(
@@ -127,8 +130,8 @@ def _page() -> html.Div:
                 className="scroll",
                 tabIndex=0,
                 role="region",
-                **{"aria-label": "The models compared"},
-            ),  # type: ignore[arg-type]
+                **attributes(aria_label="The models compared"),
+            ),
         ],
         className="prose home",
     )

@@ -14,7 +14,10 @@ ROOT = Path(__file__).parents[1]
 REFERENCE = json.loads((ROOT / "tests" / "reference.json").read_text())
 READINGS = [(name, "") for name in PAPERS] + [("education", "variant=live-n")]
 
-SIR = "S -> I; beta*S*I/N\nI -> R; gamma*I\nN := S + I + R\nbeta = 0.3; gamma = 0.1\nS = 990; I = 10; R = 0"
+SIR = (
+    "S -> I; beta*S*I/N\nI -> R; gamma*I\nN := S + I + R\nbeta = 0.3; gamma = 0.1\nS = 990; I = "
+    "10; R = 0"
+)
 DECAY = "X -> ; k*X\nk = 1\nX = 1"
 # Rosenzweig and MacArthur's model, whose Hopf point is at K = (e + d)/(a·(e - d)) = 3.
 PREDATION = (

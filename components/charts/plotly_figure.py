@@ -57,26 +57,15 @@ def _trace(series: Series, spatial: bool) -> Json:
             trace |= {"mode": "markers", "marker": marker | {"line": {"color": color, "width": 2}}}
             if not spatial:
                 trace["cliponaxis"] = False
-            if series.labels:
-                trace |= {
-                    "mode": "markers+text",
-                    "text": list(map(_text, series.labels)),
-                    "textposition": "middle right",
-                }
-        case "arrows":
-            sizes = [0, 12] * (len(series.x) // 2)
-            marker = {"color": color, "symbol": "arrow", "angleref": "previous", "size": sizes}
-            trace |= {"mode": "markers", "marker": marker | {"opacity": 1, "line": {"width": 0}}}
         case "band" | "area":
             if series.low is not None:
                 trace["x"] = _numbers(np.concatenate([series.x, series.x[::-1]]))
                 trace["y"] = _numbers(np.concatenate([series.y, series.low[::-1]]))
-            opacity = 0.2 if series.kind == "band" else 0.14 * series.width
             trace |= {
                 "mode": "none",
                 "fill": "toself",
                 "fillcolor": color,
-                "opacity": opacity,
+                "opacity": series.opacity,
                 "hoverinfo": "skip",
             }
         case "columns":

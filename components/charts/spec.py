@@ -6,7 +6,8 @@ from typing import Any, Literal
 
 from models.arrays import Array
 
-Kind = Literal["line", "markers", "arrows", "band", "area", "columns", "bars"]
+Kind = Literal["line", "markers", "band", "area", "columns", "bars"]
+Dash = Literal["solid", "dash", "dot", "dashdot"]
 Numbers = Array | Sequence[float]
 
 
@@ -14,8 +15,8 @@ Numbers = Array | Sequence[float]
 class Series:
     """A "band" lies between `low` and `y`. "bars" lie along x, one for each of `labels`.
 
-    "arrows" takes points in pairs and puts a head on the second. Series with one name share an
-    entry in the legend; an unnamed one has none, and is left out of the table.
+    Series with one name share an entry in the legend; an unnamed one has none, and is left out of
+    the table. NaN makes a gap in a line.
     """
 
     name: str
@@ -23,14 +24,21 @@ class Series:
     y: Numbers
     color: str = "ink"
     kind: Kind = "line"
-    dash: Literal["solid", "dash", "dot", "dashdot"] = "solid"
+    dash: Dash = "solid"
     width: float = 2.0
+    opacity: float = 0.17  # of a band or an area
     symbol: str = "circle"
     low: Numbers | None = None
     z: Numbers | None = None
     labels: Sequence[str] = ()
     follows: str = ""  # the name of the series with which an unnamed one is hidden
     tabulated: bool = True
+
+    @classmethod
+    def through(cls, name: str, points: Array, color: str, **look: Any) -> "Series":
+        """From rows of x, y and perhaps z."""
+        depth = points[:, 2] if points.shape[1] > 2 else None
+        return cls(name, points[:, 0], points[:, 1], color, z=depth, **look)
 
 
 @dataclass

@@ -59,8 +59,11 @@ def _levers(context: Context) -> str:
         if n.needed is not None
     ]
     if able:
-        return f"Any one of these further changes would end addiction in the model. {'. '.join(able[:4])}."
-    return "No single lever can end addiction in the model." * bool(needs)
+        return (
+            "Any one of these further changes would end addiction in the model. "
+            f"{'. '.join(able[:4])}."
+        )
+    return "No single lever can end addiction in the model." if needs else ""
 
 
 def _uncertainty(

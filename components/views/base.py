@@ -10,11 +10,12 @@ from markupsafe import Markup
 from components.charts.spec import Chart
 from components.charts.table import Table
 from components.labels import Units, compartment_label, moment, quantity_label
+from models import limits
 from models.analysis.conditions import Conditions, read_moment
 from models.analysis.sensitivity import Sampling
 from models.arrays import Array
 from models.model import Model
-from models.numbers import exact
+from models.numbers import check_range, exact
 from models.paper import Paper
 from models.papers import PAPERS
 from models.query import Query
@@ -54,7 +55,7 @@ class Option:
     field: str
     label: str
     value: str
-    choices: Mapping[str, str] = field(default_factory=dict)
+    choices: Mapping[str, str] | None = None
     clears: str = ""
     hint: str = ""
     size: int = 7
@@ -137,3 +138,16 @@ def sampling_options(sampling: Sampling) -> list[Option]:
         Option("spread", "Spread ±", exact(sampling.spread), size=5),
         Option("seed", "Seed", str(sampling.seed), size=5),
     ]
+
+
+def read_orders(context: Context, field: str) -> tuple[float, ...]:
+    """The orders to show side by side; by default, only the scenario's own."""
+    orders = context.query.numbers(field, (context.scenario.order,), 4)
+    return tuple(check_range(order, limits.LOWEST_ORDER, 1, "The order", field) for order in orders)
+
+
+def orders_option(context: Context, field: str) -> list[Option]:
+    if field not in context.query and context.scenario.order == 1:
+        return []
+    value = number_list(read_orders(context, field)) if field in context.query else ""
+    return [Option(field, "Orders side by side", value, hint="1; 0.8")]

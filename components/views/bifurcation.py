@@ -23,7 +23,7 @@ from models.analysis.equilibria import equilibria
 from models.analysis.sweep import default_values
 from models.arrays import Values
 from models.errors import NotApplicableError
-from models.numbers import beside_threshold, check_range, exact, rounded
+from models.numbers import check_range, exact, rounded
 
 _POINTS = {
     "fold": ("Fold", "diamond"),
@@ -113,7 +113,7 @@ def _threshold_name(diagram: Diagram, point: SpecialPoint) -> str:
         for branch in diagram.branches:
             for end, beside in ((0, 1), (-1, -2)):
                 if branch.values[end] == point.value and abs(branch.r0[beside] - point.r0) > 1e-12:
-                    return f"{'Rc' if branch.r0[beside] > point.r0 else 'R0*'} = {beside_threshold(point.r0)}"
+                    return "Rc" if branch.r0[beside] > point.r0 else "R0*"
     return _POINTS[point.kind][0]
 
 

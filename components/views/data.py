@@ -45,8 +45,15 @@ def options(context: Context) -> list[Option]:
             Option(field, label, query.choice(field, choices, ""), choices)
             for field, (label, choices) in _READING.items()
         ),
-        *[Option("data.sheet", "Worksheet", query.text("data.sheet"), hint="As detected", size=10)]
-        * context.data.startswith(b"PK"),
+        *(
+            [
+                Option(
+                    "data.sheet", "Worksheet", query.text("data.sheet"), hint="As detected", size=10
+                )
+            ]
+            if context.data.startswith(b"PK")
+            else []
+        ),
     ]
 
 

@@ -38,7 +38,7 @@ def options(context: Context) -> list[Option]:
         Option(
             "population",
             "Population",
-            str(settings.population) * ("population" in query),
+            (str(settings.population) if "population" in query else ""),
             hint="10⁴, 10⁵, 10⁶",
             size=11,
         ),
@@ -84,7 +84,8 @@ def draw(context: Context) -> Content:
     edges = np.linspace(
         0, 1.001 * units.factor * max(result.ends.max() for result in results) or 1.0, 31
     )
-    courses, endings, extinct = [], [], []
+    courses: list[Panel] = []
+    endings, extinct = [], []
     for (label, scenario, size), result in zip(cases, results, strict=True):
         t, title = result.t, f"{size:,} people{label}"
         low, mean, high, smooth = (
@@ -110,10 +111,16 @@ def draw(context: Context) -> Content:
             Panel(units.axis("Level at the horizon"), Axis("Number of runs"), [bars], title)
         )
         extinct.append(f"{percent(result.extinct)} at {title}")
-    summary = f"{model.focus_label} in {settings.runs:,} stochastic runs. Addiction died out in {'; '.join(extinct)}."
+    summary = (
+        f"{model.focus_label} in {settings.runs:,} stochastic runs. Addiction died out in "
+        f"{'; '.join(extinct)}."
+    )
     if not context.scenario.in_shares and not settings.per_living:
         summary += " Each population is scaled back to the scenario's own size."
-    spread = "Where the runs end. Near a tipping point there are two humps, and the mean between them describes no run."
+    spread = (
+        "Where the runs end. Near a tipping point there are two humps, and the mean between them "
+        "describes no run."
+    )
     charts = [
         Chart("ensemble", "Stochastic runs", summary, courses),
         Chart("endings", "End states", spread, endings, size="short"),

@@ -61,7 +61,10 @@ def _charts(context: Context, run: MethodStudy) -> list[Chart]:
         if run.order
         else "The errors are at rounding level, so no order can be measured."
     )
-    summary = f"{order} At h = {exact(run.h)} the largest error is {run.errors[own][0]:.2g} of a compartment's peak."
+    summary = (
+        f"{order} At h = {exact(run.h)} the largest error is {run.errors[own][0]:.2g} of a "
+        "compartment's peak."
+    )
     panel = Panel(
         Axis(f"Step h ({model.time_unit or 'model units'})", log=True),
         Axis("Error (share of peak)", log=True),
@@ -80,7 +83,10 @@ def _charts(context: Context, run: MethodStudy) -> list[Chart]:
         )
         for name, gap in zip(model.compartment_names, gaps.T, strict=True)
     ]
-    moved = f"The corrector moves each predictor by at most {gaps.max(initial=0):.2g}, which estimates the error of one step."
+    moved = (
+        f"The corrector moves each predictor by at most {gaps.max(initial=0):.2g}, which estimates "
+        "the error of one step."
+    )
     correction = Panel(
         time_axis(context.scenario), Axis("Corrector minus predictor (size)", log=True), lines
     )

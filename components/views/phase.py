@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from components.charts import palette
+from components.charts.portrait import path_series, plane_series
 from components.charts.spec import Chart, Panel, Series
 from components.labels import compartment_label
 from components.markup import render
@@ -13,36 +13,21 @@ from components.views.base import (
     View,
     compartment_choices,
     moment_option,
-    number_list,
+    orders_option,
     parameter_set_note,
+    read_orders,
 )
-from models import budget, limits
+from models import budget
 from models.analysis import phase
 from models.analysis.conditions import Conditions, read_moment
 from models.analysis.equilibria import Equilibrium, equilibria
 from models.analysis.plane import Plane, find_plane, portrait
 from models.analysis.trajectory import trajectory
-from models.arrays import Array
 from models.errors import NotApplicableError
-from models.language.symbols import symbol_text
-from models.numbers import check_range, exact, rounded
+from models.numbers import exact, rounded
 from models.scenario import Scenario
 
 _STABILITY_SYMBOLS = {"Stable": "circle", "Unstable": "circle-open", "Borderline": "diamond-open"}
-_ASPECT = np.array([2.4, 1.0])  # a typical plot's width to its height
-
-
-def read_orders(context: Context, field: str) -> tuple[float, ...]:
-    """The orders to show side by side; by default, only the scenario's own."""
-    orders = context.query.numbers(field, (context.scenario.order,), 4)
-    return tuple(check_range(order, limits.LOWEST_ORDER, 1, "The order", field) for order in orders)
-
-
-def orders_option(context: Context, field: str) -> list[Option]:
-    if field not in context.query and context.scenario.order == 1:
-        return []
-    value = number_list(read_orders(context, field)) if field in context.query else ""
-    return [Option(field, "Orders side by side", value, hint="1; 0.8")]
 
 
 def stability_word(point: Equilibrium) -> str:
@@ -59,93 +44,12 @@ def options(context: Context) -> list[Option]:
         return {name: label for name, label in choices.items() if name not in taken}
 
     return [
-        Option(
-            "phase.x",
-            "Across",
-            x,
-            without(*z),
-            clears="phase.y" * (context.query.text("phase.y") != "" and not z),
-        ),
+        Option("phase.x", "Across", x, without(*z), clears="" if z else "phase.y"),
         Option("phase.y", "Up", y, without(x, *z)),
         Option("phase.z", "Third axis", "".join(z), {"": "None (2-D)"} | without(x, y)),
         *orders_option(context, "phase.orders"),
         *moment_option(context),
     ]
-
-
-def _gapped(curves: list[Array]) -> Array:
-    gap = np.full((1, 2), np.nan)
-    return np.vstack([piece for curve in curves for piece in (curve, gap)] or [gap])
-
-
-def _direction_field(plane: Plane, points: Array, directions: Array) -> Array:
-    """Barbed strokes of one length on the screen, as a single line with gaps."""
-    to_screen = _ASPECT / plane.window
-    heading = (directions * to_screen) @ [1, 1j]
-    moving = np.abs(heading) > 0
-    centres, stroke = (
-        (points * to_screen)[moving] @ [1, 1j],
-        0.024 * heading[moving] / np.abs(heading[moving]),
-    )
-    barb = 0.75 * np.exp(0.5j)
-    shape = np.array([-1, 1, 1 - barb, 1, 1 - barb.conjugate(), np.nan])
-    strokes = (centres[:, None] + stroke[:, None] * shape).ravel()
-    return np.column_stack([strokes.real, strokes.imag]) / to_screen
-
-
-def _plane_series(plane: Plane, context: Context, axes: tuple[str, ...]) -> list[Series]:
-    drawn, colors = portrait(plane), palette.compartment_colors(context.model)
-    series = []
-    if plane.conditions.order == 1:
-        for rank, basin in enumerate(
-            sorted(drawn.basins, key=lambda b: -b.attractor.state @ context.model.affected_mask)
-        ):
-            level = context.units.amount(
-                basin.attractor.state @ context.model.focus_weights / context.units.factor, 3
-            )
-            name, color = f"Basin: settles at {level}", (palette.RED, palette.PURPLE)[rank % 2]
-            if not basin.attractor.endemic:
-                name, color = "Basin: dies out", palette.SKY
-            series.append(Series(name, *basin.outline.T, color, "area", width=1, tabulated=False))
-        strokes = _direction_field(plane, drawn.points, drawn.directions)
-        series.append(Series("", strokes[:, 0], strokes[:, 1], "faint", width=1))
-        if drawn.separatrices:
-            series.append(Series("Separatrix", *_gapped(drawn.separatrices).T, "ink", dash="dash"))
-    for name, curves in zip(axes, drawn.nullclines, strict=True):
-        series.append(
-            Series(f"{symbol_text(name)} nullcline", *_gapped(curves).T, colors[name], dash="dot")
-        )
-    return series
-
-
-def _path_series(paths: list[Array]) -> list[Series]:
-    """The scenario's own run is the first path."""
-    spatial, series = paths[0].shape[1] == 3, []
-    scale = np.ptp(np.vstack(paths), axis=0) + 1e-300
-
-    def at(name: str, points: Array, color: str, **look: object) -> Series:
-        depth = points[:, 2] if spatial else None
-        return Series(name, points[:, 0], points[:, 1], color, z=depth, **look)  # type: ignore[arg-type]
-
-    for number, path in reversed(list(enumerate(paths))):
-        name, color = ("Other starts", palette.BLUE) if number else ("This scenario", "ink")
-        series.append(at(name, path, color, width=1.4 if number else 2.6))
-        series.append(
-            at("", path[:1], color, kind="markers", symbol="square", width=1.2, follows=name)
-        )
-        length = np.cumsum(np.linalg.norm(np.diff(path, axis=0) / scale, axis=1))
-        if not spatial and length[-1] > 0.03:
-            steps = np.searchsorted(length, length[-1] * np.array([0.25, 0.65]))
-            series.append(
-                at(
-                    "",
-                    path[np.column_stack([steps, steps + 1]).ravel()],
-                    color,
-                    kind="arrows",
-                    follows=name,
-                )
-            )
-    return series
 
 
 def _panel(
@@ -161,25 +65,15 @@ def _panel(
         for start in budget.progress(starts)
     )
     paths = [trajectory(each).states[:, columns] for each in (scenario, *others)]
-    series = (_plane_series(plane, context, axes) if plane else []) + _path_series(paths)
+    across = min(2, len(read_orders(context, "phase.orders")))
+    series = plane_series(plane, units, across) if plane else []
+    series += path_series(paths, plane, across)
     for word, symbol in _STABILITY_SYMBOLS.items():
-        found = [
-            p.state[columns] for p in equilibria(conditions).feasible if stability_word(p) == word
-        ]
+        found = [p.state for p in equilibria(conditions).feasible if stability_word(p) == word]
         if found:
-            x, y, *z = np.transpose(found)
-            series.append(
-                Series(
-                    f"{word} equilibrium",
-                    x,
-                    y,
-                    "ink",
-                    "markers",
-                    symbol=symbol,
-                    width=2.4,
-                    z=z[0] if z else None,
-                )
-            )
+            look = {"kind": "markers", "symbol": symbol, "width": 2.4}
+            points = np.array(found)[:, columns]
+            series.append(Series.through(f"{word} equilibrium", points, "ink", **look))
     x_axis, y_axis, *z_axis = (units.axis(compartment_label(model, name)) for name in axes)
     if plane:
         x_axis.span, y_axis.span = ((-0.015 * side, side) for side in plane.window)
@@ -190,30 +84,35 @@ def _panel(
     )
 
 
-def _summary(context: Context, plane: Plane | None, spatial: bool) -> str:
-    model, found = context.model, equilibria(context.conditions)
-    listed = [
-        f"{stability_word(point).lower()} {'endemic at ' + context.units.amount(point.state @ model.focus_weights) if point.endemic else 'drug-free'}"
-        for point in found.feasible
-    ]
-    text = (
-        f"Each path is one run, beginning at its square. Equilibria: {', '.join(listed) or 'none'}."
+def _described(context: Context, point: Equilibrium) -> str:
+    level = context.units.amount(float(point.state @ context.model.focus_weights))
+    return (
+        f"{stability_word(point).lower()} {f'endemic at {level}' if point.endemic else 'drug-free'}"
     )
-    if not plane:
-        text += (
-            f" This is a projection of {len(model.compartments)} compartments, so paths may seem to cross."
-            * (len(model.compartments) > 2 + spatial)
+
+
+def _summary(context: Context, plane: Plane | None, axes: int) -> str:
+    scenario, size = context.scenario, len(context.model.compartments)
+    listed = ", ".join(_described(context, p) for p in equilibria(context.conditions).feasible)
+    sentences = [f"Each path is one run, beginning at its square. Equilibria: {listed or 'none'}."]
+    if not plane and size > axes:
+        sentences.append(
+            f"This is a projection of {size} compartments, so paths may seem to cross."
         )
-    elif context.scenario.order < 1:
-        text += " With memory, direction depends on the past, so only nullclines are drawn."
-    else:
-        drawn = portrait(plane)
-        text += " On a nullcline one group stands still."
-        text += " Each shaded basin leads to one outcome." * bool(drawn.basins)
-        text += " The separatrix is the tipping point between them." * bool(drawn.separatrices)
-    if plane and plane.total and abs(sum(context.scenario.start) / plane.total - 1) > 1e-6:
-        text += f" The background holds for a total of {rounded(plane.total)}; the runs begin with another."
-    return text + parameter_set_note(context) + " Click the plot to add a start." * (not spatial)
+    elif plane and scenario.order < 1:
+        sentences.append("With memory, direction depends on the past, so only nullclines apply.")
+    elif plane:
+        sentences.append("On a nullcline one group stands still.")
+        if portrait(plane).basins:
+            sentences.append("Each shaded basin leads to one outcome.")
+        if portrait(plane).separatrices:
+            sentences.append("The separatrix is the tipping point.")
+    if plane and plane.total and abs(sum(scenario.start) / plane.total - 1) > 1e-6:
+        total = rounded(plane.total)
+        sentences.append(f"The background holds for a total of {total}; this run has another.")
+    if axes == 2:
+        sentences.append("Click the plot to add a start.")
+    return " ".join(sentences) + parameter_set_note(context)
 
 
 def draw(context: Context) -> Content:
@@ -224,12 +123,11 @@ def draw(context: Context) -> Content:
     axes, panels = phase.read_axes(context.model, context.query), []
     for order in read_orders(context, "phase.orders"):
         panel, plane, starts = _panel(context, context.scenario.set({"order": order}), axes)
-        panel.title = f"Order {exact(order)}" * ("phase.orders" in context.query)
+        panel.title = f"Order {exact(order)}" if "phase.orders" in context.query else ""
         panels.append(panel)
-    spatial = len(axes) == 3
-    click = None if spatial else {"start": axes, "kept": starts}
+    click = {"start": axes, "kept": starts} if len(axes) == 2 else None
     chart = Chart(
-        "phase", "Phase portrait", _summary(context, plane, spatial), panels, 2, click=click
+        "phase", "Phase portrait", _summary(context, plane, len(axes)), panels, 2, click=click
     )
     body = render(
         "phase.html",

@@ -77,17 +77,23 @@ def _up_and_down(context: Context) -> Content:
     name, span = read_request(model, context.query)
     loop, symbol = ramp(conditions, name, span), model.parameter(name).symbol
     level = loop.states @ model.focus_weights * units.factor
-    series = branch_series(context, bifurcation(conditions, name, span), "", "faint") + [
+    series = branch_series(context, bifurcation(conditions, name, span), "", "faint")
+    series += [
         Series(f"{symbol} rising", loop.values[:STEPS], level[:STEPS], palette.RED),
         Series(f"{symbol} falling", loop.values[STEPS:], level[STEPS:], palette.BLUE),
     ]
     apart = loop.values[:STEPS][np.abs(level[:STEPS] - level[: STEPS - 1 : -1]) > 0.1 * level.max()]
     summary = "The way down retraces the way up: there is no hysteresis here."
     if len(apart) > 1:
-        summary = f"From {symbol} = {rounded(apart[0], 3)} to {rounded(apart[-1], 3)} the way down differs from the way up: hysteresis."
+        summary = (
+            f"From {symbol} = {rounded(apart[0], 3)} to {rounded(apart[-1], 3)} the way down "
+            "differs from the way up: hysteresis."
+        )
     summary += f" At each step at least {percent(SEED_SHARE)} of people try the drug."
-    summary += " The ramp runs without memory; its equilibria are those of any order." * (
-        conditions.order < 1
+    summary += (
+        " The ramp runs without memory; its equilibria are those of any order."
+        if conditions.order < 1
+        else ""
     )
     panel = Panel(
         parameter_axis(model, name, span.log, (span.low, span.high)), units.axis(), series

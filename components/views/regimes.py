@@ -46,14 +46,14 @@ def draw(context: Context) -> Content:
     own = context.paper.regions if context.paper else {}
     names = {key: f"{text} ({own[key]})" if key in own else text for key, text in REGIMES.items()}
     series = [
-        Series(names[regime], *outline.T, palette.REGIMES[regime], "area", width=3)
+        Series.through(names[regime], outline, palette.REGIMES[regime], kind="area", opacity=0.42)
         for regime, outline in sorted(
             result.regions, key=lambda region: list(REGIMES).index(region[0])
         )
     ]
     for kind, line in result.curves:
         name, dash = _CURVES[kind]
-        series.append(Series(name, *line.T, "ink", dash=dash, width=1.5))  # type: ignore[arg-type]
+        series.append(Series.through(name, line, "ink", dash=dash, width=1.5))
     x, y = (conditions.values[model.parameter_index(axis.parameter)] for axis in axes)
     inside = all(
         axis.span.low <= value <= axis.span.high for axis, value in zip(axes, (x, y), strict=True)
@@ -61,8 +61,10 @@ def draw(context: Context) -> Content:
     if inside:
         series.append(Series("This scenario", [x], [y], "ink", "markers", width=2.4))
     summary = (
-        f"Each colour is one regime: whether addiction dies out or persists. They are bounded by the R0 = 1 and fold curves. This scenario"
-        f"{'' if inside else ', outside the map'}: {REGIMES[regime_of(equilibria(conditions))].lower()}."
+        "Each colour is one regime: whether addiction dies out or persists. They are bounded by "
+        "the R0 = 1 and fold curves. This scenario"
+        f"{'' if inside else ', outside the map'}: "
+        f"{REGIMES[regime_of(equilibria(conditions))].lower()}."
         f"{parameter_set_note(context)} Click the map to move the scenario there."
     )
     across, up = (

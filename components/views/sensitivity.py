@@ -146,7 +146,7 @@ def _histogram(context: Context, result: Sensitivity, output: str, sampling: Sam
     )
     if output == "R0":
         summary += f" R0 is above 1 in {percent((values > 1).mean())} of them."
-        marks = [Mark(1, "R0 = 1")] * bool(values.min() < 1 < values.max())
+        marks = [Mark(1, "R0 = 1")] if values.min() < 1 < values.max() else []
     values = values * (units.factor if output != "R0" else 1)
     margin = 1e-6 * abs(values.max()) or 1e-6
     counts, edges = np.histogram(values, 30, (values.min() - margin, values.max() + margin))
@@ -188,7 +188,7 @@ def draw(context: Context) -> Content:
     if chosen in ("all", "prcc", "histogram"):
         sampling = Sampling.from_query(context.query)
         result = sensitivity(context.scenario, sampling, output, read_moment(context.query))
-        warnings += [result.note] * bool(result.note)
+        warnings += [result.note] if result.note else []
         charts["histogram"] = _histogram(context, result, output, sampling)
         if result.prcc:
             charts["prcc"] = _prcc(context, result, OUTPUTS[output])

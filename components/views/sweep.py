@@ -9,15 +9,17 @@ from components.views.base import (
     Option,
     View,
     number_list,
+    orders_option,
     parameter_choices,
+    read_orders,
     shown_choices,
     shown_level,
 )
-from components.views.phase import orders_option, read_orders
-from models.analysis.sweep import default_values, opening_quantities, read_request, sweep
+from models.analysis.sweep import Sweep, default_values, opening_quantities, read_request, sweep
 from models.analysis.trajectory import trajectory
 from models.arrays import Values
 from models.numbers import exact, rounded
+from models.scenario import Scenario
 
 _RANGE_FIELDS = ("from", "to", "sweep.count")
 
@@ -46,7 +48,13 @@ def options(context: Context) -> list[Option]:
         } | choices
     name, values = requests[0]
     found = [
-        Option("vary", "Vary", name * (len(requests) == 1), choices, "values from to sweep.count")
+        Option(
+            "vary",
+            "Vary",
+            (name if len(requests) == 1 else ""),
+            choices,
+            "values from to sweep.count",
+        )
     ]
     if len(requests) == 1:
         found += [
@@ -61,59 +69,61 @@ def options(context: Context) -> list[Option]:
     return found + (orders_option(context, "sweep.orders") if name != "order" else [])
 
 
+def _panel(context: Context, scenario: Scenario, result: Sweep, shown: str) -> Panel:
+    model, units = context.model, context.units
+    symbol = quantity_symbol(model, result.vary)
+    names = [f"{symbol} = {rounded(value, 6)}" for value in result.values] + ["This scenario"]
+    colors = (*ordered_colors(len(result.values)), "ink")
+    series = [
+        Series(name, run.t, shown_level(model, shown, run.states) * units.factor, color)
+        for name, run, color in zip(
+            names, (*result.runs, trajectory(scenario)), colors, strict=True
+        )
+    ]
+    series[-1].width = 3
+    return Panel(time_axis(scenario), units.axis(shown_choices(model)[shown]), series)
+
+
+def _effect(context: Context, result: Sweep, shown: str) -> str:
+    ends = (shown_level(context.model, shown, result.runs[at].states[-1]) for at in (0, -1))
+    first, last = (context.units.amount(float(end), 3) for end in ends)
+    span = f"{rounded(result.values[0])} to {rounded(result.values[-1])}"
+    return (
+        f"from {first} to {last} as {quantity_symbol(context.model, result.vary)} goes from {span}"
+    )
+
+
 def draw(context: Context) -> Content:
-    model, units, requests = context.model, context.units, _requests(context)
-    shown, labels = _shown(context)
-    names = model.compartment_names if shown == "all" else (shown,)
-    orders = read_orders(context, "sweep.orders")
-    panels, sentences, warnings = [], [], {}
+    model, requests = context.model, _requests(context)
+    chosen, labels = _shown(context)
+    names, summarised = (model.compartment_names, "") if chosen == "all" else ((chosen,), chosen)
+    panels: list[Panel] = []
+    effects, warnings = [], []
     for vary, values in requests:
-        symbol, colors = quantity_symbol(model, vary), ordered_colors(len(values))
-        for order in orders if vary != "order" else (context.scenario.order,):
+        orders = (
+            (context.scenario.order,) if vary == "order" else read_orders(context, "sweep.orders")
+        )
+        for order in orders:
             scenario = context.scenario.set({"order": order})
-            runs, own = sweep(scenario, vary, values).runs, trajectory(scenario)
-            warnings |= dict.fromkeys(warning for run in runs for warning in run.warnings)
+            result = sweep(scenario, vary, values)
+            warnings += [warning for run in result.runs for warning in run.warnings]
+            heading = [quantity_label(model, vary)] if len(requests) > 1 else []
+            effects.append(_effect(context, result, summarised))
+            if len(orders) > 1:
+                heading.append(f"Order {exact(order)}")
+                effects[-1] += f" at order {exact(order)}"
             for name in names:
-                series = [
-                    Series(
-                        f"{symbol} = {rounded(value, 6)}",
-                        run.t,
-                        shown_level(model, name, run.states) * units.factor,
-                        color,
-                    )
-                    for value, run, color in zip(values, runs, colors, strict=True)
-                ]
-                level = shown_level(model, name, own.states) * units.factor
-                series.append(Series("This scenario", own.t, level, "ink", width=3))
-                title = [labels[name]] * (len(names) > 1) + [quantity_label(model, vary)] * (
-                    len(requests) > 1
-                )
-                title += [f"Order {exact(order)}"] * (len(orders) > 1 and vary != "order")
-                axis = units.axis(labels[name] if len(names) == 1 else "")
-                panels.append(
-                    Panel(
-                        time_axis(scenario),
-                        axis,
-                        series,
-                        ", ".join(title),
-                        change_marks(scenario, not panels),
-                    )
-                )
-        name = "" if shown == "all" else shown
-        first, last = (
-            units.amount(float(shown_level(model, name, run.states[-1])), 3)
-            for run in (runs[0], runs[-1])
-        )
-        at_order = f" at order {exact(order)}" * (len(orders) > 1 and vary != "order")
-        sentences.append(
-            f"from {first} to {last} as {symbol} goes from {rounded(values[0])} to {rounded(values[-1])}{at_order}"
-        )
-    summary = (
-        f"Each line of the sweep is one run. {labels[name]} at the horizon: {'; '.join(sentences)}."
+                panel = _panel(context, scenario, result, name)
+                panel.marks = change_marks(scenario, labelled=not panels)
+                panel.title = ", ".join(heading)
+                if len(names) > 1:
+                    panel.title, panel.y = ", ".join([labels[name], *heading]), context.units.axis()
+                panels.append(panel)
+    summary = f"Each line of the sweep is one run. {labels[summarised]} at the horizon: "
+    chart = Chart(
+        "sweep", "Sweep", f"{summary}{'; '.join(effects)}.", panels, 2 if len(panels) <= 4 else 3
     )
-    return Content(
-        [Chart("sweep", "Sweep", summary, panels, 2 if len(panels) <= 4 else 3)], warnings=warnings
-    )
+    return Content([chart], warnings=dict.fromkeys(warnings))
 
 
 VIEW = View("sweep", "Sweep", draw, options)

@@ -64,6 +64,7 @@ def _work(connection: Connection) -> None:
             job = connection.recv()
             if job == _CANCEL:
                 continue
+            answer: tuple[str, Any]
             try:
                 with budget.limited(limits.JOB_SECONDS, report), cache.recording() as entries:
                     answer = ("result", (job[0](*job[1]), entries))
@@ -95,6 +96,7 @@ class _Helper:
 
     def run(self, function: Callable[..., T], arguments: tuple[Any, ...]) -> Job[T]:
         self.busy, done = True, None
+        payload: Any
         deadline = time.monotonic() + _CLOCK_SECONDS
         try:
             self.connection.send((function, arguments))

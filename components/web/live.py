@@ -41,7 +41,8 @@ def _page_request(model_id: str) -> PageRequest:
 @routes.post("")
 def update(model_id: str) -> Response:
     """One JSON object if the work is quick. Otherwise one a line, with progress in between."""
-    wanted, early = _page_request(model_id), {}
+    wanted = _page_request(model_id)
+    early: dict[str, object] = {}
     with suppress(budget.OutOfTime), budget.limited(jobs.QUICK_SECONDS):
         for part in page_update.parts(wanted):
             early |= part

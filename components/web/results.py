@@ -157,7 +157,7 @@ def _equilibria(context: Context) -> Result:
     json = {
         "R0": found.r0,
         "equilibria": listed,
-        "warnings": [found.threshold.reason] * (found.r0 is None),
+        "warnings": ([found.threshold.reason] if found.r0 is None else []),
     }
     rows = [
         [found.r0, p.stable, max(p.eigenvalues.real.tolist(), default=None), *p.state.tolist()]
@@ -244,12 +244,12 @@ def _sensitivity(context: Context) -> Result:
         else {}
     )
     result = sensitivity(context.scenario, sampling, output, read_moment(context.query))
-    json = {
+    json: Json = {
         "of": output,
         "elasticity": indices,
         "prcc": {name: asdict(correlation) for name, correlation in result.prcc.items()},
         "outputs": result.outputs,
-        "warnings": [result.note] * bool(result.note),
+        "warnings": ([result.note] if result.note else []),
     }
     if output == "R0":
         json["share_above_1"] = float((result.outputs > 1).mean())
@@ -301,7 +301,7 @@ def _regimes(context: Context) -> Result:
         ],
         "warnings": result.warnings,
     }
-    rows = [
+    rows: list[list[Cell]] = [
         [row.y, *row.edges[at : at + 2], regime]
         for row in result.rows
         for at, regime in enumerate(row.regimes)
@@ -373,5 +373,7 @@ def _fit(context: Context) -> Result:
         ],
         "query": result.scenario.link(),
     }
-    rows = [[name, e.value, e.low, e.high] for name, e in result.estimates.items()]
+    rows: list[list[Cell]] = [
+        [name, e.value, e.low, e.high] for name, e in result.estimates.items()
+    ]
     return Result(json, lambda: Table(["quantity", "value", "low", "high"], rows))

@@ -24,7 +24,10 @@ def _install_errors(server: Flask) -> None:
     def refused(error: HTTPException) -> Response:
         message = error.description or error.name
         if isinstance(error, RequestEntityTooLarge):
-            message = f"The request is past the limit of {limits.REQUEST_BYTES / 1e6:g} MB or {limits.FIELDS:,} fields."
+            message = (
+                f"The request is past the limit of {limits.REQUEST_BYTES / 1e6:g} MB or "
+                f"{limits.FIELDS:,} fields."
+            )
         return error_response(message, "request", error.code or 400)
 
     @server.errorhandler(Exception)

@@ -135,7 +135,8 @@ class _Builder:
         states = drug_free_states(self.conditions, sets)
         r0 = reproduction_numbers(self.conditions, sets, states)
         above, defined = r0 > 1 + 1e-13, ~np.isnan(r0)
-        rows, crossings = np.column_stack([states, _PLACES]), []
+        rows = np.column_stack([states, _PLACES])
+        crossings: list[Array] = []
         for at in np.flatnonzero((above[:-1] != above[1:]) & defined[:-1] & defined[1:])[::-1]:
             low, high = _PLACES[at : at + 2]
             if min(r0[at : at + 2]) >= 1:

@@ -164,7 +164,7 @@ class Tracer:
 
     @staticmethod
     def _turn(point: Array, tangent: Array, after: Array, onward: Array, scale: Array) -> float:
-        """How much a step bends. Infinite if it seems to hide a pair of folds or leaves the range."""
+        """How much a step bends. Infinite if it may hide two folds, or leaves the range."""
         chord, onward = (after - point) / scale, onward / scale
         length, onward, tangent = _length(chord), onward / _length(onward), tangent / scale
         if not -1e-9 <= after[-1] <= 1 + 1e-9:
@@ -177,7 +177,9 @@ class Tracer:
             middle = 3 * chord[-1] / length - first - last
             if middle * first < 0 and middle**2 > 0.5 * first * last > 1e-24:
                 return math.inf
-        return math.acos(min(1.0, max(-1.0, min(tangent @ onward, tangent @ chord / length))))
+        return math.acos(
+            max(-1.0, min(1.0, float(tangent @ onward), float(tangent @ chord) / length))
+        )
 
     def distance(self, point: Array, path: Array) -> float:
         """From a point to the nearest place on a path."""

@@ -92,8 +92,10 @@ def _check_step(dt: float, fastest: float) -> list[str]:
             f"once within it. {advice}",
             "dt",
         )
-    return [f"The step dt = {exact(dt)} is coarse and biases the runs. {advice}"] * (
-        dt * fastest > 0.4
+    return (
+        [f"The step dt = {exact(dt)} is coarse and biases the runs. {advice}"]
+        if dt * fastest > 0.4
+        else []
     )
 
 

@@ -31,7 +31,7 @@ class LevelScan:
         levels = self.population * _LEVELS
         guesses = np.where(self.affected, levels[:, None] / self.affected.sum(), drug_free)
         rows = self._solve(np.log(levels), guesses)
-        solved = np.isfinite(rows).all(axis=1)
+        solved = np.all(np.isfinite(rows), axis=1)
         self.complete = bool(solved[levels < self.population].all())
         self.rows = rows[solved]
         speed = np.nan_to_num(
@@ -67,7 +67,7 @@ class LevelScan:
             solution = solve_each(matrix, sides)
             step = solution[:, :size, 0]
             states = states + step * scale
-            moving = (np.abs(step) > 1e-9 * (1 + np.abs(states) / scale)).any(axis=1)
+            moving = np.any(np.abs(step) > 1e-9 * (1 + np.abs(states) / scale), axis=1)
             if not moving[(states >= -self.population).all(axis=1)].any():
                 break
         forcing = np.where(moving, np.nan, solution[:, size, 0])

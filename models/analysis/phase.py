@@ -11,7 +11,7 @@ from models.query import Query, blame
 from models.scenario import Scenario
 
 # Places in the window of a planar portrait, and multiples of the two plotted starts elsewhere.
-_WINDOW_PLACES = ((0.06, 0.02), (0.75, 0.04), (0.9, 0.45), (0.05, 0.85), (0.25, 0.85))
+_WINDOW_PLACES = ((0.1, 0.02), (0.7, 0.04), (0.9, 0.35), (0.02, 0.62), (0.25, 0.8))
 _MULTIPLES = ((0.25, 0.3), (2.0, 0.5), (0.4, 2.0), (1.7, 1.8))
 
 

@@ -81,7 +81,9 @@ def find_plane(conditions: Conditions, axes: tuple[str, ...], visited: Array) ->
             return None
     x, y = map(model.index, axes)
     reach = np.vstack([visited, *(point.state for point in found.feasible)]).max(axis=0)
-    width, height = (min(round_up(1.5 * reach[axis]), total or np.inf) for axis in (x, y))
+    width, height = (
+        min(round_up(1.25 * reach[axis], (1, 2, 5)), total or np.inf) for axis in (x, y)
+    )
     return Plane(conditions, (x, y), total, (width, height))
 
 
@@ -125,15 +127,9 @@ def _is_saddle(point: Equilibrium) -> bool:
     return not point.marginal and int((point.eigenvalues.real > 0).sum()) == 1
 
 
-def _depth(outline: Array, point: Array) -> float:
-    """Positive inside a convex outline, and zero on it."""
-    edges, offsets = np.roll(outline, -1, axis=0) - outline, point - outline
-    return float((edges[:, 0] * offsets[:, 1] - edges[:, 1] * offsets[:, 0]).min())
-
-
 def _separatrix(plane: Plane, saddle: Equilibrium) -> tuple[Array, bool]:
-    """The saddle's stable manifold, run backwards in time, and whether it cuts the region in two."""
-    conditions, axes, outline = plane.conditions, list(plane.axes), plane.outline
+    """The saddle's stable manifold, and whether it cuts the region in two."""
+    conditions, axes = plane.conditions, list(plane.axes)
     centre, window = saddle.state[axes], np.array(plane.window)
     embedding = (plane.states(np.eye(2)) - plane.states(np.zeros(2))).T
     jacobian = conditions.model.system.jacobian()(saddle.state, conditions.values)[axes] @ embedding
@@ -142,14 +138,17 @@ def _separatrix(plane: Plane, saddle: Equilibrium) -> tuple[Array, bool]:
     direction = direction / np.abs(direction / np.maximum(centre, 1e-6 * window)).max()
     rhs = conditions.model.system.rhs().bind(conditions.values)
     x, y = axes
+    origin, (width, height) = plane.states(np.zeros(2)), plane.window
 
     def backwards(_: float, point: Array) -> tuple[float, float]:
-        slopes = rhs(plane.states(point))
+        slopes = rhs(origin + embedding.dot(point))
         return -slopes[x], -slopes[y]
 
     def leaves(_: float, point: Array) -> float:
         budget.check()
-        return _depth(outline, point)
+        across, up = point.tolist()
+        beyond = plane.total - across - up if plane.total else min(width - across, height - up)
+        return min(across, up, beyond)
 
     leaves.terminal = True  # type: ignore[attr-defined]
     arms, cuts = [], True

@@ -145,7 +145,9 @@ def _regime_map(conditions: Conditions, x: Axis, y: Axis) -> RegimeMap:
         )
     regions, curves = _join(ordered)
     curves += [("R0=1", curve) for curve in _threshold_curves(conditions, x, y)]
-    warnings = ("Some branches could not be followed, so a region may be incomplete.",) * troubled
+    warnings = (
+        ("Some branches could not be followed, so a region may be incomplete.",) if troubled else ()
+    )
     return RegimeMap(x, y, ordered, tuple(regions), tuple(curves), warnings)
 
 

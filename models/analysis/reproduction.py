@@ -51,7 +51,7 @@ def _newton_step(conditions: Conditions, states: Array, sets: Array) -> tuple[Ar
 
 
 def _settle(conditions: Conditions, states: Array, sets: Array) -> Array:
-    """Newton's method. NaN wherever it finds no non-negative state that the unaffected return to."""
+    """Newton's method. NaN where it finds no non-negative state that the unaffected keep to."""
     free, states = ~conditions.model.affected_mask, states.copy()
     for _ in range(30):
         step, linear = _newton_step(conditions, states, sets)

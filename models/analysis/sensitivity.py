@@ -1,5 +1,6 @@
 """Uncertainty in the parameters: Latin hypercube samples, PRCC and bands."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -161,7 +162,7 @@ def band(scenario: Scenario, sampling: Sampling) -> Band:
     kept = kept.astype(int).clip(max=len(grid) - 1)
     shape = (len(scenario.start) + 1, len(kept), sampling.samples)
     limits.require(
-        np.prod(shape), limits.STORED_VALUES, "stored values", "samples", "Use fewer samples."
+        math.prod(shape), limits.STORED_VALUES, "stored values", "samples", "Use fewer samples."
     )
     states, peaks = np.empty(shape, np.float32), np.empty(sampling.samples)
     for index, sample in enumerate(budget.progress(_samples(scenario, sampling))):

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from models.analysis.conditions import Conditions
 from models.arrays import Array, Values
 
-Spectrum = NDArray[np.complex128]
+Spectrum = NDArray[np.complexfloating]
 
 
 def eigenvalues(conditions: Conditions, states: Array, sets: Array | Values) -> Spectrum:

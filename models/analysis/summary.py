@@ -110,8 +110,10 @@ def read_comparison(current: Scenario, query: Query) -> list[Named]:
     limits.require(len(query.all("compare.pin")), limits.PINS, "pinned scenarios", "compare.pin")
     entries = [_parse_pin(text, current) for text in query.all("compare.pin")]
     if entries:
-        entries += [Named("Current scenario", current)] * all(
-            e.scenario != current for e in entries
+        entries += (
+            [Named("Current scenario", current)]
+            if all(e.scenario != current for e in entries)
+            else []
         )
         names = [entry.name for entry in entries]
         return [

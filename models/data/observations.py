@@ -72,7 +72,9 @@ def targets(model: Model) -> list[Target]:
     """What the page offers; the API takes any sum of compartments."""
     texts = list(model.compartment_names)
     texts += ["+".join(names) for names in (model.focus, model.affected, texts) if len(names) > 1]
-    texts += ["flow.new"] * bool(model.new_case_flows) + ["flow.deaths"] * bool(model.death_flows)
+    texts += (["flow.new"] if model.new_case_flows else []) + (
+        ["flow.deaths"] if model.death_flows else []
+    )
     texts += [f"{flow.source}->{flow.target}" for flow in model.flows]
     return [parse_target(text, model) for text in dict.fromkeys(texts)]
 
@@ -218,5 +220,5 @@ def predict(scenario: Scenario, observations: Observations) -> list[Array]:
             total = run.totals[:, counters.index(item.target.flows)]
             predictions.append(total[np.searchsorted(times, item.ends)] - total[at])
         else:
-            predictions.append(run.states[np.ix_(at, item.target.compartments)].sum(axis=1))
+            predictions.append(run.states[at][:, item.target.compartments].sum(axis=1))
     return [observations.people * values for values in predictions]

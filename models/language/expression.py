@@ -3,7 +3,7 @@
 import difflib
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
 from models import limits
@@ -170,7 +170,7 @@ def names(expression: Expression) -> list[str]:
     return list(dict.fromkeys(node for node in _walk(expression) if isinstance(node, str)))
 
 
-ARITHMETIC = {
+_ARITHMETIC: dict[str, Callable[..., float]] = {
     "+": lambda a, b: a + b,
     "-": lambda a, b: a - b,
     "*": lambda a, b: a * b,
@@ -189,7 +189,7 @@ def constant(expression: Expression, named: Mapping[str, float] = {}) -> float:
         return named[expression] if isinstance(expression, str) else expression
     operands = [constant(operand, named) for operand in expression.operands]
     try:
-        value = ARITHMETIC[expression.operator](*operands)  # type: ignore[operator]
+        value = _ARITHMETIC[expression.operator](*operands)
     except (ArithmeticError, ValueError):
         value = math.nan
     if not math.isfinite(value):

@@ -14,7 +14,7 @@ from functools import partial
 import numpy as np
 
 from models import budget, limits
-from models.arrays import Array
+from models.arrays import Array, Values
 from models.scenario import Segment
 from models.solvers.problem import Problem, Solution
 
@@ -33,7 +33,9 @@ _STAGES = (
 _STAGE_WEIGHTS = np.array([7, 0, 32, 12, 32, 7]) / 90
 
 
-def runge_kutta_stages(rhs: Callable[[Array], object], state: Array, h: float | Array) -> Array:
+def runge_kutta_stages(
+    rhs: Callable[[Array], Array | Values], state: Array, h: float | Array
+) -> Array:
     """The six slopes k1 to k6."""
     slopes = np.empty((6, *state.shape))
     flat = slopes.reshape(6, -1)
@@ -43,7 +45,9 @@ def runge_kutta_stages(rhs: Callable[[Array], object], state: Array, h: float | 
     return slopes
 
 
-def runge_kutta_step(rhs: Callable[[Array], object], state: Array, h: float | Array) -> Array:
+def runge_kutta_step(
+    rhs: Callable[[Array], Array | Values], state: Array, h: float | Array
+) -> Array:
     slopes = runge_kutta_stages(rhs, state, h).reshape(6, -1)
     return state + h * (_STAGE_WEIGHTS @ slopes).reshape(state.shape)
 

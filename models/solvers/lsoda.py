@@ -11,6 +11,7 @@ from scipy.integrate import ODEintWarning, odeint
 from models import budget, limits
 from models.arrays import Array, Values
 from models.errors import SolveError
+from models.language.tape import ScalarFunction
 from models.solvers.problem import EXPLOSION, Problem, Solution, exploded
 
 RELATIVE_TOLERANCE = 1e-9
@@ -72,7 +73,7 @@ def _integrate(problem: Problem, times: Array, relative: float, absolute: Array)
     for segment, wanted in zip(problem.segments, problem.times_by_segment(times), strict=True):
         rhs, jacobian = problem.bind(segment.values, state)
 
-        def budgeted(x: Array, t: float, rhs=rhs) -> Values:  # type: ignore[no-untyped-def]
+        def budgeted(x: Array, t: float, rhs: ScalarFunction = rhs) -> Values:
             nonlocal calls
             calls += 1
             if not calls & 1023:

@@ -8,9 +8,18 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 from tests.benchmarks import browser, load, solvers
 
 ALL = (
-    browser.key_presses, browser.drags, load.classroom, solvers.ode, solvers.fractional,
-    solvers.stochastic, solvers.diagram, load.start_up, load.first_load, load.memory, solvers.growth,
-)  # fmt: skip
+    browser.key_presses,
+    browser.drags,
+    load.classroom,
+    solvers.ode,
+    solvers.fractional,
+    solvers.stochastic,
+    solvers.diagram,
+    load.start_up,
+    load.first_load,
+    load.memory,
+    solvers.growth,
+)
 by_name = {benchmark.__name__: benchmark for benchmark in ALL}
 if unknown := set(sys.argv[1:]) - by_name.keys():
     sys.exit(f"No benchmark {min(unknown)}. Choose from: {', '.join(by_name)}.")

@@ -10,10 +10,12 @@ from tests.servers import Server, chromium
 _WATCH = """() => {
     window.draws = [];
     document.addEventListener("keydown", (event) => (window.pressed = event.timeStamp), true);
-    document.querySelector(".js-plotly-plot").on("plotly_afterplot", () => draws.push(performance.now()));
+    const plot = document.querySelector(".js-plotly-plot");
+    plot.on("plotly_afterplot", () => draws.push(performance.now()));
 }"""
 _NEXT_DRAW = """() => new Promise((resolve) => {
-    const look = () => (draws.at(-1) > pressed ? resolve(draws.find((at) => at > pressed) - pressed) : setTimeout(look, 40));
+    const next = () => draws.find((at) => at > pressed);
+    const look = () => (next() ? resolve(next() - pressed) : setTimeout(look, 40));
     look();
 })"""
 PLAIN = "tests.benchmarks.plain_dash:server"
@@ -75,7 +77,7 @@ def _drag(page, thumb, seconds=3):
     began = time.monotonic()
     while (elapsed := time.monotonic() - began) < seconds:
         page.mouse.move(x + 110 - 240 * elapsed / seconds, y)  # one way, so that no value returns
-        time.sleep(0.008)
+        time.sleep(0.016)
     rate = page.evaluate("draws.length") / elapsed
     page.mouse.up()
     return rate

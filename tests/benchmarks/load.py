@@ -157,7 +157,10 @@ def memory():
             f"{server.url}/api/saturation/sensitivity.json?sensitivity.of=peak", server.process
         )
         helper = max(child.memory_info().rss for child in worker.children()) / 1e6
-    detail = f"after each 4,000: {', '.join(f'{size:.0f}' for size in sizes)} MB; a helper {helper:.0f} MB"
+    detail = (
+        f"after each 4,000: {', '.join(f'{size:.0f}' for size in sizes)} MB; a helper {helper:.0f} "
+        "MB"
+    )
     report(
         "Memory over 20,000 scenarios",
         f"{max(sizes):.0f} MB a worker",
@@ -183,5 +186,8 @@ def first_load():
             return time.monotonic() - began, sizes
 
         (first, sizes), (second, _), (_, raw) = visit("br"), visit("br"), visit("identity")
-    detail = f"{sum(sizes[:-1]):.2f} MB for the home page, {sizes[-1]:.2f} MB more for charts; a second visitor costs {second / first:.2f}x the first"
+    detail = (
+        f"{sum(sizes[:-1]):.2f} MB for the home page, {sizes[-1]:.2f} MB more for charts; a second "
+        f"visitor costs {second / first:.2f}x the first"
+    )
     report("First load", f"{sum(raw) / sum(sizes):.1f}x smaller compressed", detail)

@@ -73,7 +73,10 @@ def ode():
     for name in PAPERS:
         error, *contenders = _ode_contenders(name)
         ours, default, *others, compiled = side_by_side(*contenders)
-        detail = f"{1e3 * ours:.2f} ms at error {error:.0e}; its best method {min(default, *others) / ours:.1f}x; libRoadRunner {compiled / ours:.2f}x"
+        detail = (
+            f"{1e3 * ours:.2f} ms at error {error:.0e}; its best method "
+            f"{min(default, *others) / ours:.1f}x; libRoadRunner {compiled / ours:.2f}x"
+        )
         report(
             f"ODE, {name}",
             f"{default / ours:.1f}x faster than solve_ivp",
@@ -116,7 +119,10 @@ def fractional():
         lambda: at(loosest), lambda: simulate(scenario), lambda: pycaputo_solution(scenario, *best)
     )
     error = relative_error(simulate(scenario, times).states, exact(times))
-    detail = f"{theirs / shipped:.1f}x as shipped, at error {error:.0e}; pycaputo {best} takes {1e3 * theirs:.0f} ms"
+    detail = (
+        f"{theirs / shipped:.1f}x as shipped, at error {error:.0e}; pycaputo {best} takes "
+        f"{1e3 * theirs:.0f} ms"
+    )
     report(
         "Caputo at error 5e-4",
         f"{theirs / equal:.1f}x faster than pycaputo",

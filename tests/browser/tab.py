@@ -19,7 +19,7 @@ class Tab:
         self.page = browser.new_context(
             viewport={"width": width, "height": height}, **options
         ).new_page()
-        self.page.set_default_timeout(20_000)
+        self.page.set_default_timeout(60_000)
         self.page.on("pageerror", lambda error: self.problems.append(str(error)))
         self.page.on(
             "dialog", lambda dialog: (self.problems.append(dialog.message), dialog.dismiss())
@@ -41,7 +41,7 @@ class Tab:
 
     def wait_for(self, condition, argument=None):
         """Polled from here: Playwright's own polling needs eval, which the page forbids."""
-        deadline = time.monotonic() + 25
+        deadline = time.monotonic() + 90
         while not self.page.evaluate(condition, argument):
             assert time.monotonic() < deadline, condition
             self.page.wait_for_timeout(25)

@@ -139,7 +139,8 @@ def test_no_serious_accessibility_finding(open_tab, server, scheme):
 
     def audit(where):
         tab.page.evaluate(
-            "document.querySelectorAll('details').forEach((node) => node.matches('.menu') || (node.open = true))"
+            "document.querySelectorAll('details').forEach((node) => node.matches('.menu') || "
+            "(node.open = true))"
         )
         for found in Axe().run(tab.page).response["violations"]:
             if found["impact"] in ("serious", "critical"):

@@ -26,8 +26,10 @@ def test_the_example_is_fitted_and_adopted(tab):
 
 
 def test_an_ambiguous_file_is_asked_about_then_mapped(tab):
-    content = "Treatment counts\n\nDate;In care\n03/04/2020;20\n05/04/2020;Suppressed\n07/04/2020;22\n".encode(
-        "cp1252"
+    content = (
+        "Counts\n\nDate;In care\n03/04/2020;20\n05/04/2020;Suppressed\n07/04/2020;22\n".encode(
+            "cp1252"
+        )
     )
     tab.open("saturation?view=data").page.locator("#data-file").set_input_files(
         {"name": "a.csv", "mimeType": "text/csv", "buffer": content}

@@ -141,7 +141,7 @@ def test_zoom_hidden_traces_and_locked_axes_survive_an_update(tab):
     tab.page.mouse.up()
     zoomed = tab.settle().ranges()
     assert zoomed[0][0] > 0
-    assert tab.type("alpha", "0.1").ranges() == zoomed
+    assert tab.type("alpha", "0.02").ranges() == zoomed
     assert tab.traces()[0]["visible"] is False
     whole = tab.click("Unzoom").ranges()
     assert whole[0] == [0, 400]
@@ -237,3 +237,19 @@ def test_a_long_job_shows_progress_and_leaves_the_controls_alive(tab):
 def test_nothing_overflows_a_phone(open_tab, server, path):
     phone = open_tab(server.url, width=375, height=740, has_touch=True).open(path)
     assert phone.page.evaluate("document.documentElement.scrollWidth") <= 375
+
+
+_OUTLINES = """() => [...document.querySelectorAll(".plot :is(.trace, .shape-group, .annotation)")]
+    .map((node) => Object.values(node.getBoundingClientRect().toJSON()).slice(0, 4))"""
+
+
+@pytest.mark.parametrize("view", ["series", "phase", "sweep", "bifurcation"])
+def test_the_quick_drawing_is_what_plotly_draws(tab, view):
+    tab.open(f"relapse?view={view}&phi=0.0046").traces()
+    before = tab.page.evaluate(_OUTLINES)
+    tab.page.evaluate("() => { Plotly.react = () => {}; }")
+    quick = tab.type("nu", "0.77").page.evaluate(_OUTLINES)
+    tab.open(f"relapse?{tab.link}").traces()
+    full = tab.page.evaluate(_OUTLINES)
+    assert np.abs(np.subtract(quick, before)).max() > 1
+    assert np.abs(np.subtract(quick, full)).max() < 0.7

@@ -68,7 +68,8 @@ def test_two_replicas_behind_nginx_under_a_prefix(open_tab, tmp_path):
         )
         log = f"log_format replica '$upstream_addr $uri'; access_log {tmp_path}/access.log replica;"
         (tmp_path / "nginx.conf").write_text(
-            f"daemon off; master_process off; pid {tmp_path}/pid; events {{}} http {{ {folders} {log} {site} }}"
+            f"daemon off; master_process off; pid {tmp_path}/pid; events {{}} http "
+            f"{{ {folders} {log} {site} }}"
         )
         proxy = subprocess.Popen(
             [nginx, "-e", tmp_path / "error.log", "-c", tmp_path / "nginx.conf"]

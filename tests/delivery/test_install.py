@@ -51,12 +51,17 @@ def installed(tmp_path_factory):
 
 
 def test_the_installed_command(installed, tmp_path):
-    assert {path.name.split("-")[0] for path in installed.iterdir()} == {"addiction_dynamics", "bin"}
+    assert {path.name.split("-")[0] for path in installed.iterdir()} == {
+        "addiction_dynamics",
+        "bin",
+    }
     port = free_port()
     command = [installed / "bin" / "addiction-dynamics", "--port", str(port), "--no-browser"]
     with serving(command, tmp_path, port, PYTHONPATH=str(installed)) as url:
         assert_whole(url, "gunicorn")
-        again = subprocess.run(command, env=os.environ | {"PYTHONPATH": str(installed)}, capture_output=True)
+        again = subprocess.run(
+            command, env=os.environ | {"PYTHONPATH": str(installed)}, capture_output=True
+        )
         assert b"Choose another with --host or --port" in again.stderr
 
 

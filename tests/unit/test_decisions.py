@@ -27,10 +27,14 @@ def affected_in_the_end(scenario):
 @pytest.mark.parametrize(
     ("name", "query"),
     [
-        ("saturation", ""), ("education", ""), ("fractional", "order=1"), ("rehabilitation", "rho=0.9"),
-        ("relapse", ""), ("relapse", "kappa=0.34&change=60000:kappa:0.3"),
+        ("saturation", ""),
+        ("education", ""),
+        ("fractional", "order=1"),
+        ("rehabilitation", "rho=0.9"),
+        ("relapse", ""),
+        ("relapse", "kappa=0.34&change=60000:kappa:0.3"),
     ],
-)  # fmt: skip
+)
 def test_each_answer_holds_just_either_side_of_it(name, query):
     scenario = load_scenario(name, query)
     result = what_it_takes(scenario, present_time(scenario))

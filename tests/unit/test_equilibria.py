@@ -14,15 +14,33 @@ from models.papers.relapse.thresholds import fold_numbers
 from tests.support import PREDATION, READINGS, REFERENCE, SIR, typed
 
 CLOSED_FORMS = {
-    ("saturation", ""): lambda p: p["beta"] * p["Lambda"] * p["gamma"] / (p["mu"] * (p["gamma"] + p["mu"]) * (p["mu"] + p["theta1"] + p["pi"])),
-    ("education", ""): lambda p: p["alpha"] * p["B"] / (p["N"] * p["mu"] * (p["beta"] + p["pi"] + p["mu"])),
+    ("saturation", ""): lambda p: (
+        p["beta"]
+        * p["Lambda"]
+        * p["gamma"]
+        / (p["mu"] * (p["gamma"] + p["mu"]) * (p["mu"] + p["theta1"] + p["pi"]))
+    ),
+    ("education", ""): lambda p: (
+        p["alpha"] * p["B"] / (p["N"] * p["mu"] * (p["beta"] + p["pi"] + p["mu"]))
+    ),
     ("education", "variant=live-n"): lambda p: p["alpha"] / (p["beta"] + p["pi"] + p["mu"]),
-    ("fractional", ""): lambda p: p["beta"] * p["Pi"] / p["mu"] / (
-        p["gamma"] + p["mu"] + p["delta"] - p["alpha_r"] * p["rho"] * p["gamma"] / ((p["rho"] + p["mu"]) * (p["alpha_r"] + p["mu"]))
+    ("fractional", ""): lambda p: (
+        p["beta"]
+        * p["Pi"]
+        / p["mu"]
+        / (
+            p["gamma"]
+            + p["mu"]
+            + p["delta"]
+            - p["alpha_r"]
+            * p["rho"]
+            * p["gamma"]
+            / ((p["rho"] + p["mu"]) * (p["alpha_r"] + p["mu"]))
+        )
     ),
     ("rehabilitation", ""): lambda p: p["rho"] / (p["mu"] + p["gamma"] + p["epsilon"]),
     ("relapse", ""): lambda p: p["beta"] * p["kappa"] / (p["mu"] + p["gamma"]),
-}  # fmt: skip
+}
 
 
 def found(scenario):
@@ -37,12 +55,14 @@ def cubic_roots(scenario):
     """Equation (6) of the relapse paper."""
     mu, beta, gamma, kappa, nu, phi = scenario.values
     r0, rp, rm = np.array([beta * kappa, phi, mu]) / (mu + gamma)
-    roots = np.roots([
-        rp**2 * r0,
-        rp * (r0 * (1 - rp) + rm * (r0 + rp) + nu * rm * (1 - rm)),
-        rm * (nu * (1 - rm) + r0 * (1 - rp) + rp * (1 - r0) + rm * rp),
-        rm**2 * (1 - r0),
-    ])  # fmt: skip
+    roots = np.roots(
+        [
+            rp**2 * r0,
+            rp * (r0 * (1 - rp) + rm * (r0 + rp) + nu * rm * (1 - rm)),
+            rm * (nu * (1 - rm) + r0 * (1 - rp) + rp * (1 - r0) + rm * rp),
+            rm**2 * (1 - r0),
+        ]
+    )
     return sorted(root.real for root in roots if root.imag == 0 and 0 < root.real < 1)
 
 
@@ -139,7 +159,10 @@ def test_closed_populations_are_taken_at_their_starting_total():
 
 
 def test_rival_substances_each_have_their_equilibrium():
-    text = "-> S; 1\nS -> ; S\nS -> A; a*S*A\nS -> B; b*S*B\nA -> ; A\nB -> ; B\na = 2; b = 4\nS = 1; A = 0.1; B = 0.1"
+    text = (
+        "-> S; 1\nS -> ; S\nS -> A; a*S*A\nS -> B; b*S*B\nA -> ; A\nB -> ; B\na = 2; b = 4\nS = "
+        "1; A = 0.1; B = 0.1"
+    )
     result = found(typed(text, "A,B"))
     assert result.r0 == pytest.approx(4)
     assert np.allclose(

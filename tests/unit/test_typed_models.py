@@ -72,7 +72,8 @@ def test_derivatives_match_sympy():
 
 def test_antimony_as_it_is_written_elsewhere():
     text = (
-        "\ufeff/* An epidemic\r\n of use */\r\nmodel *use()\r\n species S, I;\r\n J0: S => I; beta*S*I; // spread\r\n"
+        "\ufeff/* An epidemic\r\n of use */\r\nmodel *use()\r\n species S, I;\r\n J0: S => I; "
+        "beta*S*I; // spread\r\n"
         ' J1: I -> ; I/4;\r\n const beta = 1/70; S = 9; I = 1;\r\n S is "At risk; #1"\r\nend\r\n'
     )
     model = typed(text).model
@@ -176,7 +177,8 @@ def test_sbml_runs_the_same_in_libroadrunner(name, reading):
     lever, end = model.levers[0].name, model.t_end
     scenario = load_scenario(
         name,
-        f"{reading}&order=1&solver=auto&change={end / 7}..{end / 3}:{lever}:-50%25&change=0:mu:1e-3",
+        f"{reading}&order=1&solver=auto&change={end / 7}..{end / 3}:{lever}:-50%25"
+        "&change=0:mu:1e-3",
     )
     theirs = np.array(roadrunner_for(scenario).simulate(0, end, 101))
     assert (

@@ -46,8 +46,9 @@ def assert_sound(reply):
 @pytest.mark.parametrize(("name", "reading"), READINGS)
 def test_every_view_works_on_every_paper(name, reading, view):
     model = load_scenario(name, reading).model
-    order = "order=1" * (view in ("ensemble", "method"))
-    link = f"{reading}&view={view}&{QUICK}&{order}&change={model.t_end / 2}:{model.levers[0].name}:-10%25"
+    order = "order=1" if view in ("ensemble", "method") else ""
+    change = f"change={model.t_end / 2}:{model.levers[0].name}:-10%25"
+    link = f"{reading}&view={view}&{QUICK}&{order}&{change}"
     reply = update(name, link)
     assert_sound(reply)
     for chart in reply["content"]["charts"]:
@@ -58,7 +59,7 @@ def test_every_view_works_on_every_paper(name, reading, view):
 @pytest.mark.parametrize("view", VIEWS)
 @pytest.mark.parametrize("kind", TYPED)
 def test_every_view_works_on_a_typed_model_or_says_why_not(kind, view):
-    text = [("model", TYPED[kind])] * bool(TYPED[kind])
+    text = [("model", TYPED[kind])] if TYPED[kind] else []
     reply = update("custom", f"{Query(text)}&view={view}&{QUICK}")
     assert "answer" in reply or view in ("sweep", "bifurcation", "regimes", "sensitivity")
     if "error" in reply:

@@ -64,16 +64,26 @@ def checks() -> list[Check]:
     return [
         number_check("R0, with N fixed at 1", "1.58", fixed, "view=series"),
         number_check(
-            "R0, with N as the current total", "1.58", r0_at(LIVE_N), "variant=live-n&view=series",
-            f"{only_one} Read as the equations state, addiction dies out.", fixed,
+            "R0, with N as the current total",
+            "1.58",
+            r0_at(LIVE_N),
+            "variant=live-n&view=series",
+            f"{only_one} Read as the equations state, addiction dies out.",
+            fixed,
         ),
         number_check(
-            f"R0, with N fixed at the surveyed {SURVEYED:,}", "1.58", r0_at(FIXED_N, f"N={SURVEYED}"),
-            f"N={SURVEYED}&view=series", only_one, fixed,
+            f"R0, with N fixed at the surveyed {SURVEYED:,}",
+            "1.58",
+            r0_at(FIXED_N, f"N={SURVEYED}"),
+            f"N={SURVEYED}&view=series",
+            only_one,
+            fixed,
         ),
         *(
             number_check(
-                f"Local index of {FIXED_N.parameter(name).symbol}", printed, indices[name],
+                f"Local index of {FIXED_N.parameter(name).symbol}",
+                printed,
+                indices[name],
                 "view=sensitivity&sensitivity.chart=indices",
             )
             for name, printed in _INDICES.items()
@@ -96,4 +106,4 @@ def checks() -> list[Check]:
             "(λ < σ).",
             "view=series&series.layout=panels",
         ),
-    ]  # fmt: skip
+    ]

@@ -33,10 +33,14 @@ LIVE_N = Model(
         _rate("beta", 0.63, "Exposed to light, educated"),
         _rate("pi", 0.35, "Exposed to light, less educated"),
         _rate("theta", 0.46, "Light to heavy, educated", "worsening among the educated"),
-        _rate("epsilon", 0.36, "Light to heavy, less educated", "worsening among the less educated"),
+        _rate(
+            "epsilon", 0.36, "Light to heavy, less educated", "worsening among the less educated"
+        ),
         _rate("lambda", 0.50, "Recovery from light, educated", "recovery among the educated"),
         _rate("gamma", 0.41, "Recovery from heavy addiction", "treatment of heavy addiction"),
-        _rate("sigma", 0.66, "Recovery from light, less educated", "recovery among the less educated"),
+        _rate(
+            "sigma", 0.66, "Recovery from light, less educated", "recovery among the less educated"
+        ),
         _rate("omega", 0.62, "Return to risk after recovery", "the return to risk"),
         _rate("delta", 0.03, "Deaths with addiction", top=0.2),
         Parameter("mu", 0.009, "Natural deaths", RATE, (0.002, 0.05), source=SURVEY),
@@ -69,7 +73,7 @@ LIVE_N = Model(
         bifurcation="alpha",
         regimes=("alpha", "beta"),
     ),
-)  # fmt: skip
+)
 
 FIXED_N = replace(
     LIVE_N,
@@ -78,11 +82,17 @@ FIXED_N = replace(
     parameters=(
         *LIVE_N.parameters,
         Parameter(
-            "N", 1, "Total that contacts are divided by", "same unit as the start", (0.1, 10_000),
-            log=True, bounds=(1e-12, limits.VALUE), source="ours: the value that gives its R0",
+            "N",
+            1,
+            "Total that contacts are divided by",
+            "same unit as the start",
+            (0.1, 10_000),
+            log=True,
+            bounds=(1e-12, limits.VALUE),
+            source="ours: the value that gives its R0",
         ),
     ),
     definitions=(),
     shares=True,
     population=SURVEYED,
-)  # fmt: skip
+)

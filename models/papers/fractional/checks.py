@@ -35,29 +35,44 @@ def checks() -> list[Check]:
     listed, swapped = (elasticities(conditions_at(MODEL, query)) for query in ("", _SWAPPED))
     formula = printed_formula(_FORMULA_8, MODEL)
     return [
-        number_check("R0", "8.8038", r0_at(MODEL), "view=series", _SWAP_NOTE, r0_at(MODEL, _SWAPPED)),
+        number_check(
+            "R0", "8.8038", r0_at(MODEL), "view=series", _SWAP_NOTE, r0_at(MODEL, _SWAPPED)
+        ),
         *(
             number_check(
-                f"Sensitivity index of {MODEL.parameter(name).symbol}", printed, listed[name],
+                f"Sensitivity index of {MODEL.parameter(name).symbol}",
+                printed,
+                listed[name],
                 "view=sensitivity&sensitivity.chart=indices",
-                AS_PRINTED if printed == "1" else _SWAP_NOTE, swapped[name],
+                AS_PRINTED if printed == "1" else _SWAP_NOTE,
+                swapped[name],
             )
             for name, printed in _INDICES.items()
         ),
         formula_check(
-            "Formula (8) for R0", "formula (8)", formula, r0_at(MODEL), "view=model",
-            "A factor μ is missing from its denominator.", formula / MODEL.parameter("mu").value,
+            "Formula (8) for R0",
+            "formula (8)",
+            formula,
+            r0_at(MODEL),
+            "view=model",
+            "A factor μ is missing from its denominator.",
+            formula / MODEL.parameter("mu").value,
         ),
         number_check(
-            "R0 at β = 0.00005, for figure 6", "0.088", r0_at(MODEL, "beta=0.00005"),
+            "R0 at β = 0.00005, for figure 6",
+            "0.088",
+            r0_at(MODEL, "beta=0.00005"),
             "beta=0.00005&view=series",
             "β = 0.00000761 with γ = 0.0498 gives the printed value. Both are below 1, so the "
             "conclusion stands.",
             r0_at(MODEL, f"beta=7.61e-6&{_SWAPPED}"),
         ),
         number_check(
-            "R0 for figure 7", "6.4632", r0_at(MODEL), "view=sweep&vary=order&sweep.show=all",
+            "R0 for figure 7",
+            "6.4632",
+            r0_at(MODEL),
+            "view=sweep&vary=order&sweep.show=all",
             "The paper states the same parameters as for its R0 of 8.8038; we found no reading "
             "that gives this value.",
         ),
-    ]  # fmt: skip
+    ]

@@ -15,15 +15,30 @@ MODEL = Model(
         Compartment("Q", "In recovery", 15),
     ),
     parameters=(
-        Parameter("Pi", 10, "New people at risk", "people per unit of time", (0, 50), source=ASSUMED),
         Parameter(
-            "beta", 7.61e-4, "Influence to start", "per person per unit of time", (1e-6, 1e-2),
-            log=True, lever="the influence to start", source=ASSUMED,
+            "Pi", 10, "New people at risk", "people per unit of time", (0, 50), source=ASSUMED
         ),
-        Parameter("gamma", 0.0489, "Entry to treatment", RATE, (0, 0.5), lever="treatment", source=CITED),
         Parameter(
-            "rho", 0.2, "Completing treatment", RATE, (0, 1),
-            lever="completion of treatment", source=CITED,
+            "beta",
+            7.61e-4,
+            "Influence to start",
+            "per person per unit of time",
+            (1e-6, 1e-2),
+            log=True,
+            lever="the influence to start",
+            source=ASSUMED,
+        ),
+        Parameter(
+            "gamma", 0.0489, "Entry to treatment", RATE, (0, 0.5), lever="treatment", source=CITED
+        ),
+        Parameter(
+            "rho",
+            0.2,
+            "Completing treatment",
+            RATE,
+            (0, 1),
+            lever="completion of treatment",
+            source=CITED,
         ),
         Parameter("alpha_r", 0.002, "Relapse", RATE, (0, 0.05), lever="relapse", source=CITED),
         Parameter("mu", 1 / 70, "Natural deaths", RATE, (0.002, 0.05), source=ASSUMED),
@@ -53,4 +68,4 @@ MODEL = Model(
         regimes=("beta", "gamma"),
         ranges={"beta": (0, 1e-3)},
     ),
-)  # fmt: skip
+)

@@ -25,7 +25,9 @@ def remarks(scenario: Scenario) -> Remarks:
 PAPER = Paper(
     models=(MODEL,),
     title="Rehabilitation",
-    question="Does addiction in South Sulawesi fade under rehabilitation, and how is that computed?",
+    question=(
+        "Does addiction in South Sulawesi fade under rehabilitation, and how is that computed?"
+    ),
     feature="Regional counts, solved by a fifth-order multistep method",
     citation=Citation(
         "Maulida, Side and Syam",

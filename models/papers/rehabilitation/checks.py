@@ -66,20 +66,27 @@ def _equilibrium_checks() -> list[Check]:
     negative = infeasible_equilibria(conditions_at(MODEL))[0]
     checks = [
         _list_check(
-            "Eigenvalues at the drug-free state", _EIGENVALUES,
-            found.feasible[0].eigenvalues.real.tolist(), "All are negative, so it is stable.",
+            "Eigenvalues at the drug-free state",
+            _EIGENVALUES,
+            found.feasible[0].eigenvalues.real.tolist(),
+            "All are negative, so it is stable.",
         ),
         _list_check(
-            "The endemic state", _ENDEMIC, negative.state.tolist(),
+            "The endemic state",
+            _ENDEMIC,
+            negative.state.tolist(),
             "It solves the equations, but with negative numbers of people.",
         ),
         number_check("Its largest eigenvalue", "0.54", negative.eigenvalues[0].real, _METHOD),
         Check(
-            "An endemic state exists", "1, unstable", f"{len(found.endemic)} that are feasible",
+            "An endemic state exists",
+            "1, unstable",
+            f"{len(found.endemic)} that are feasible",
             verdict(len(found.endemic) == 1),
-            "A feasible endemic state needs R0 above 1.", "view=bifurcation",
+            "A feasible endemic state needs R0 above 1.",
+            "view=bifurcation",
         ),
-    ]  # fmt: skip
+    ]
     for name, forms in _CLOSED_FORMS.items():
         printed, mended = (
             printed_formula(f"{top}*{_EXCESS}/{_DENOMINATOR}", MODEL) for top in forms
@@ -120,31 +127,42 @@ def _method_checks() -> list[Check]:
             "The Runge-Kutta sum is multiplied by h twice",
             f"first change of S by that formula: {rounded(run.h * change)}",
             rounded(change),
-            verdict(bool(np.isclose(run.h * change, change)), abs(printed_change / change - 1) < 0.01),
-            f"The second h is a misprint; the paper's own table 4 changes S by {rounded(printed_change)}.",
+            verdict(
+                bool(np.isclose(run.h * change, change)), abs(printed_change / change - 1) < 0.01
+            ),
+            "The second h is a misprint; the paper's own table 4 changes S by "
+            f"{rounded(printed_change)}.",
             _METHOD,
         ),
         Check(
-            "Table 3, the starting stages", f"{stages.size} values",
-            f"{matching} match to the printed digits", verdict(matching == stages.size),
-            "Compared with the stages of Butcher's fifth-order method.", _METHOD,
+            "Table 3, the starting stages",
+            f"{stages.size} values",
+            f"{matching} match to the printed digits",
+            verdict(matching == stages.size),
+            "Compared with the stages of Butcher's fifth-order method.",
+            _METHOD,
         ),
         Check(
-            "Table 4, the starting steps", "values to 8 decimals",
-            f"off by up to {gaps.max():.1e} ({percent((gaps / run.states[:5]).max(), 1)} of the value)",
+            "Table 4, the starting steps",
+            "values to 8 decimals",
+            f"off by up to {gaps.max():.1e} ({percent((gaps / run.states[:5]).max(), 1)} of the "
+            "value)",
             verdict(gaps.max() < 1e-8),
-            "Close, but far outside the error of a fifth-order step.", _METHOD,
+            "Close, but far outside the error of a fifth-order step.",
+            _METHOD,
         ),
         *(
             number_check(
-                f"The first corrected step, {name}", PRINTED_STEPS.steps[name][4],
-                run.states[5, MODEL.index(name)], _METHOD,
+                f"The first corrected step, {name}",
+                PRINTED_STEPS.steps[name][4],
+                run.states[5, MODEL.index(name)],
+                _METHOD,
                 "The printed prediction and correction both repeat y4 of table 4.",
                 table[4, MODEL.index(name)],
             )
             for name in ("S", "I_R")
         ),
-    ]  # fmt: skip
+    ]
 
 
 def checks() -> list[Check]:

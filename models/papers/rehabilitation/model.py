@@ -15,18 +15,35 @@ MODEL = Model(
     ),
     parameters=(
         Parameter("mu", 0.5, "Births and natural deaths", RATE, (1e-3, 1), log=True),
-        Parameter("rho", 0.0009, "Contact that leads to use", RATE, (1e-4, 2), log=True, lever="contact"),
+        Parameter(
+            "rho", 0.0009, "Contact that leads to use", RATE, (1e-4, 2), log=True, lever="contact"
+        ),
         Parameter("epsilon", 0.05, "Light becoming heavy", RATE, (0, 1), lever="worsening"),
         Parameter(
-            "beta", 0.5, "Rehabilitation of heavy addiction", RATE, (0, 1),
+            "beta",
+            0.5,
+            "Rehabilitation of heavy addiction",
+            RATE,
+            (0, 1),
             lever="treatment of heavy addiction",
         ),
         Parameter("delta", 0.07, "Relapse from rehabilitation", RATE, (0, 1), lever="relapse"),
         Parameter(
-            "gamma", 0.035, "Rehabilitation of light addiction", RATE, (0, 1),
+            "gamma",
+            0.035,
+            "Rehabilitation of light addiction",
+            RATE,
+            (0, 1),
             lever="treatment of light addiction",
         ),
-        Parameter("theta", 0.8, "Completing rehabilitation", RATE, (0, 1.5), lever="completion of treatment"),
+        Parameter(
+            "theta",
+            0.8,
+            "Completing rehabilitation",
+            RATE,
+            (0, 1.5),
+            lever="completion of treatment",
+        ),
     ),
     flows=(
         Flow("", "S", "mu", "births"),
@@ -56,4 +73,4 @@ MODEL = Model(
         regimes=("rho", "gamma"),
         ranges={"rho": (0, 2)},
     ),
-)  # fmt: skip
+)

@@ -18,7 +18,8 @@ PAPER = Paper(
     feature="Relapse through contact creates a tipping point",
     citation=Citation(
         "Sanchez, Arroyo-Esquivel and Calvo",
-        "A mathematical model with nonlinear relapse: conditions for a forward-backward bifurcation",
+        "A mathematical model with nonlinear relapse: conditions for a forward-backward "
+        "bifurcation",
         "arXiv:2210.15481, 2022",
     ),
     assumptions=(

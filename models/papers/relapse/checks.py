@@ -59,7 +59,11 @@ def checks() -> list[Check]:
     return [
         number_check("Rc in figure 1", "0.52", fold, diagram),
         formula_check(
-            "Formula (5) for Rc", "formula (5)", _printed(_FORMULA_5, _BACKWARD), fold, diagram,
+            "Formula (5) for Rc",
+            "formula (5)",
+            _printed(_FORMULA_5, _BACKWARD),
+            fold,
+            diagram,
             "It gives the fold that continuation finds.",
         ),
         Check(
@@ -71,12 +75,16 @@ def checks() -> list[Check]:
             f"{_THREE_LEVELS}&view=phase",
         ),
         *(
-            number_check(f"R0 in figure {figure}", printed, r0_at(MODEL, query), f"{query}&view=series")
+            number_check(
+                f"R0 in figure {figure}", printed, r0_at(MODEL, query), f"{query}&view=series"
+            )
             for figure, (query, printed) in _CAPTIONS_R0.items()
         ),
         *(
             number_check(
-                f"R_φ in {figure}", printed, relapse_number(scenario_at(MODEL, query)),
+                f"R_φ in {figure}",
+                printed,
+                relapse_number(scenario_at(MODEL, query)),
                 f"{query}&view=bifurcation",
             )
             for figure, (query, printed) in _CAPTIONS_RELAPSE.items()
@@ -89,4 +97,4 @@ def checks() -> list[Check]:
             "A tilde is missing: by the equations, a relapse takes one person out of recovery.",
             "view=model",
         ),
-    ]  # fmt: skip
+    ]

@@ -15,7 +15,8 @@ LESSON = (
     LessonStep(
         "Two basins",
         "view=phase",
-        "Each shaded basin leads to one outcome. What does less relapse do to the basin of addiction?",
+        "Each shaded basin leads to one outcome. What does less relapse do to the basin of "
+        "addiction?",
         "Lower relapse φ to 0.004.",
         "phi=0.004",
         "It vanishes. The stable and the unstable equilibrium have met in a fold, and every start "
@@ -24,7 +25,8 @@ LESSON = (
     LessonStep(
         "Going back is not enough",
         "kappa=0.34&init.S=0.99&init.A=0.01&t_end=150000&view=series",
-        "At κ = 0.34 addiction takes hold. At 0.3 it never would have. Does returning to 0.3 end it?",
+        "At κ = 0.34 addiction takes hold. At 0.3 it never would have. Does returning to 0.3 end "
+        "it?",
         "Add an intervention that sets κ to 0.3 from time 60,000.",
         "change=60000:kappa:0.3",
         "No. R0 is below 1 again, but addiction stays at about 18%. The outcome depends on the "

@@ -13,16 +13,28 @@ MODEL = Model(
     ),
     parameters=(
         Parameter("mu", 0.00015, "Entry and exit", RATE, (0.00002, 0.001)),
-        Parameter("beta", 0.009, "Influence to start", RATE, (0, 0.02), lever="the influence to start"),
+        Parameter(
+            "beta", 0.009, "Influence to start", RATE, (0, 0.02), lever="the influence to start"
+        ),
         Parameter("gamma", 0.0027, "Recovery", RATE, (0, 0.006), lever="treatment"),
         # The paper calls kappa the cost of addiction, yet raising it raises recruitment.
         Parameter(
-            "kappa", 0.3111, "Ease of starting", "0 to 1; higher means more recruitment", (0, 0.6),
-            bounds=(0, 1), lever="the ease of starting",
+            "kappa",
+            0.3111,
+            "Ease of starting",
+            "0 to 1; higher means more recruitment",
+            (0, 0.6),
+            bounds=(0, 1),
+            lever="the ease of starting",
         ),
         Parameter(
-            "nu", 0.8, "Mentoring by people in recovery", "0 to 1", (0, 1),
-            bounds=(0, 1), lever="mentoring",
+            "nu",
+            0.8,
+            "Mentoring by people in recovery",
+            "0 to 1",
+            (0, 1),
+            bounds=(0, 1),
+            lever="mentoring",
         ),
         Parameter("phi", 0.0044, "Relapse through contact", RATE, (0, 0.008), lever="relapse"),
     ),
@@ -50,4 +62,4 @@ MODEL = Model(
         ranges={"kappa": (0.1, 0.45), "phi": (0.003, 0.006)},
         families={"nu": (0, 0.5, 0.8, 1), "phi": (0.004, 0.0042, 0.0044, 0.005)},
     ),
-)  # fmt: skip
+)

@@ -31,7 +31,7 @@ def fold_numbers(scenario: Scenario) -> tuple[float | None, float | None]:
     exits, relapse = mu / (mu + gamma), relapse_number(scenario)
     recovery = 1 - exits
     pool = np.array([relapse, exits])  # R = recovery·A / pool
-    top = exits * np.convolve(pool + [0, recovery], pool + [nu * recovery, 0])
+    top = exits * np.convolve([relapse, exits + recovery], [relapse + nu * recovery, exits])
     bottom = np.convolve(pool, np.convolve(pool, [-1, 1]) - [0, recovery, 0])
     # The turning points are the roots of top' bottom - top bottom'.
     slope = np.convolve(top[:-1] * [2, 1], bottom) - np.convolve(top, bottom[:-1] * [3, 2, 1])

@@ -16,8 +16,13 @@ MODEL = Model(
     parameters=(
         Parameter("Lambda", 30, "New people at risk", "people per unit of time", (0, 60)),
         Parameter(
-            "beta", 0.005, "Influence to start", "per person per unit of time", (1e-5, 0.05),
-            log=True, lever="the influence to start",
+            "beta",
+            0.005,
+            "Influence to start",
+            "per person per unit of time",
+            (1e-5, 0.05),
+            log=True,
+            lever="the influence to start",
         ),
         Parameter("alpha", 0.5, "Strength of prevention", "per person", (0, 2), lever="prevention"),
         Parameter("mu", 0.031, "Natural deaths", RATE, (0.005, 0.1)),
@@ -25,11 +30,19 @@ MODEL = Model(
         Parameter("theta2", 0.01, "Extra deaths in rehabilitation", RATE, (0, 0.1)),
         Parameter("pi", 0.044, "Entry to rehabilitation", RATE, (0, 0.5), lever="treatment"),
         Parameter(
-            "gamma", 0.024, "Exposure becoming addiction", RATE, (0, 0.1),
+            "gamma",
+            0.024,
+            "Exposure becoming addiction",
+            RATE,
+            (0, 0.1),
             lever="progression to addiction",
         ),
         Parameter(
-            "omega", 0.01, "Completing rehabilitation", RATE, (0, 0.1),
+            "omega",
+            0.01,
+            "Completing rehabilitation",
+            RATE,
+            (0, 0.1),
             lever="completion of treatment",
         ),
     ),
@@ -57,4 +70,4 @@ MODEL = Model(
         regimes=("beta", "pi"),
         ranges={"beta": (0, 0.01)},
     ),
-)  # fmt: skip
+)
