@@ -38,7 +38,8 @@ AD.data = (() => {
     use,
     forgetFit: () => (fitting = false),
 
-    showName() {
+    shown() {
+      if (fitting) document.querySelector("#body h2")?.scrollIntoView({ block: "center", behavior: "smooth" });
       if (AD.byId("data-name")) AD.byId("data-name").textContent = name;
     },
 

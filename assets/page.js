@@ -152,7 +152,7 @@ AD.page = (() => {
         if (reply.content) {
           fillAll(reply.content.html);
           AD.charts.show(reply.content.charts).then(() => AD.player.load(reply.content.frames));
-          AD.data.showName();
+          AD.data.shown();
         }
         AD.status.finished(error);
       };

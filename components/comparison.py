@@ -62,24 +62,25 @@ class Comparison:
             return f"{rounded(100 * value)} per 100 people"  # a total can pass 100%
         return self.units.amount(value) if measure in COUNTED_IN_PEOPLE else rounded(value)
 
+    def change(self, measure: str, value: float | None, baseline: float | None) -> str:
+        if value is None or baseline is None:
+            return ""
+        relative = relative_change(value, baseline)
+        if relative is not None and measure != "peak_time":
+            return signed(relative)
+        # A change from zero, or of a time, reads better as a difference. A peak is flat, so its
+        # time is known to fewer digits than its height.
+        if abs(value - baseline) <= 1e-3 * baseline:
+            return signed(0)
+        return ("+" if value > baseline else "−") + self.shown(measure, abs(value - baseline))
+
     def rows(self) -> list[tuple[str, list[tuple[str, str]]]]:
         """For each measure, each scenario's value and its change from the baseline."""
-        summaries, rows = self.summaries, []
+        rows = []
         for measure, label in MEASURES.items():
-            baseline, cells = summaries[0][measure], []
-            for index, value in enumerate(each[measure] for each in summaries):
-                change = ""
-                if index and value is not None and baseline is not None:
-                    relative = relative_change(value, baseline)
-                    # A change from zero, or of a time, reads better as a difference.
-                    change = signed(relative) if relative is not None else "no change"
-                    if value != baseline and (
-                        relative is None or (measure == "peak_time" and relative)
-                    ):
-                        sign = "+" if value > baseline else "−"
-                        change = sign + self.shown(measure, abs(value - baseline))
-                cells.append((self.shown(measure, value), change))
-            rows.append((label, cells))
+            first, *others = (each[measure] for each in self.summaries)
+            cells = [(self.shown(measure, v), self.change(measure, v, first)) for v in others]
+            rows.append((label, [(self.shown(measure, first), ""), *cells]))
         return rows
 
     def table(self) -> Table:

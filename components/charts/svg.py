@@ -14,7 +14,7 @@ _DASHES = {"solid": "none", "dash": "7 4", "dot": "2 3", "dashdot": "8 3 2 3"}
 
 
 def _ticks(top: float) -> list[float]:
-    step = round_up(top / 5)
+    step = round_up(top / 5, (1, 2, 2.5, 5))
     return [step * count for count in range(int(np.ceil(top / step - 1e-9)) + 1 if top else 2)]
 
 

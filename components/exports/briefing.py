@@ -83,8 +83,9 @@ def _uncertainty(
             )
             change = ""
             # Changes relative to a level that has all but vanished would be noise.
-            if index and baseline.min() > 1e-6 * baseline.max():
-                ratios = np.percentile(values / baseline, (5, 95))
+            telling = baseline > 1e-6 * baseline.max()
+            if index and telling.mean() > 0.95:
+                ratios = np.percentile(values[telling] / baseline[telling], (5, 95))
                 change = " to ".join(
                     dict.fromkeys(signed(relative_change(r, 1) or 0) for r in ratios)
                 )

@@ -7,7 +7,7 @@ import numpy as np
 from components.charts.palette import RED, compartment_colors
 from components.charts.spec import Axis, Chart, Panel, Series
 from components.charts.table import Table
-from components.labels import quantity_label, time_axis
+from components.labels import quantity_label
 from components.markup import render
 from components.views.base import Content, Context, Option, View, people_option
 from models.analysis.fit import Fit, fit, read_effort, read_free
@@ -70,7 +70,13 @@ def _charts(
     for item, line, curve, predicted in zip(data.series, smooth, curves, predictions, strict=True):
         last = item.target.compartments[-1:]
         color = compartment_colors(model)[model.compartment_names[last[0]]] if last else RED
-        title, time = f"{item.column}: {item.target.label}", replace(time_axis(scenario), span=None)
+        title, time = (
+            f"{item.column}: {item.target.label}",
+            Axis(
+                f"Time ({observations.read_unit(model, context.query)})",
+                span=(-0.02 * data.horizon, 1.02 * data.horizon),
+            ),
+        )
         points = Series(
             "Data", item.t, item.values, "ink", "markers", symbol="circle-open", width=1.2
         )
@@ -86,11 +92,12 @@ def _charts(
         residuals.append(
             Panel(time, Axis(f"Data minus model ({context.units.name})"), [gaps], title)
         )
-    summary = f"Circles are the data; the line is {name.lower()}. {' '.join(data.notes)}"
+    summary = f"Circles are the data; the line is the model. {' '.join(data.notes)}"
     charts = [Chart("overlay", "Data and model", summary, overlays, 2, "short")]
     if fitted:
         pattern = "In a good fit, residuals scatter around zero with no pattern."
-        charts.append(Chart("residuals", "Residuals", pattern, residuals, 2, "short"))
+        charts.append(Chart("residuals", "Residuals", pattern, residuals, 1, "half"))
+        charts[0].size, charts[0].columns = "half", 1
     return charts
 
 
@@ -166,10 +173,16 @@ def draw(context: Context) -> Content:
         mapping=mapping,
         mapped=bool(content.charts),
         failure=failure,
-        estimates=content.tables.get("estimates"),
-        warnings=fitted.warnings if fitted else (),
-        adopt=adopt,
     )
+    if content.charts:
+        content.body = render(
+            "fit.html",
+            mapping=mapping,
+            failure=failure,
+            estimates=content.tables.get("estimates"),
+            warnings=fitted.warnings if fitted else (),
+            adopt=adopt,
+        )
     return content
 
 

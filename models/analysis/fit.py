@@ -16,8 +16,9 @@ from models.numbers import check_range, parse_number, quoted
 from models.query import Query, blame
 from models.scenario import Scenario, quantity_bounds
 
-_REACH = 1000  # by default an estimate stays within this factor of the scenario's value
-_SCATTER = 3.0  # other starts lie within this distance of it, in log units
+_REACH = 1e6  # by default an estimate stays within this factor of the scenario's value
+# Trials lie within these distances of it, in log units: near, and far for data of another scale.
+_SCATTERS = np.array([[2.0], [8.0]])
 _FAILED = 1e3  # the residual of a trial that cannot be solved
 
 
@@ -161,7 +162,8 @@ def fit(
     from scipy.stats import qmc  # slow to import
 
     own = np.array([item.coordinate(scenario.get(item.name)) for item in free])
-    low, high = np.maximum(misfit.low, own - _SCATTER), np.minimum(misfit.high, own + _SCATTER)
+    scatter = np.tile(_SCATTERS, (5 * starts, 1))
+    low, high = np.maximum(misfit.low, own - scatter), np.minimum(misfit.high, own + scatter)
     # Many cheap trials choose where the few expensive searches begin.
     trials = low + qmc.LatinHypercube(len(free), rng=seed).random(10 * starts) * (high - low)
     ranked = sorted(trials, key=lambda point: float((misfit(point) ** 2).sum()))

@@ -3,7 +3,7 @@
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any
@@ -12,7 +12,7 @@ from models import budget, limits
 from models.analysis.conditions import Conditions
 from models.analysis.reproduction import susceptible, threshold
 from models.cache import cached
-from models.language.expression import Expression, Operation
+from models.language.expression import Expression, ExpressionError, Operation, constant, names
 from models.model import Model
 
 TOTAL = "N_start"
@@ -112,8 +112,7 @@ def _from_sympy(term: Any) -> Expression:
     return Operation(operator, tuple(map(_from_sympy, term.args)))
 
 
-@cached
-def _candidates(model: Model, closed: bool) -> list[Any]:
+def _derive(model: Model, closed: bool) -> list[Expression]:
     """R0 at each drug-free state that SymPy can find."""
     import sympy
 
@@ -151,32 +150,33 @@ def _candidates(model: Model, closed: bool) -> list[Any]:
                 sympy.factor(matrix.trace()),
                 *(matrix.diagonal() if len(entries) > 1 else ()),
             ]
-        return [term for term in found if sympy.count_ops(term) <= _LONGEST]
+        return [_from_sympy(term) for term in found if sympy.count_ops(term) <= _LONGEST]
 
 
 @cached
+def _candidates(model: Model, closed: bool) -> list[Expression]:
+    budget.expect_long()
+    try:
+        return _derive(model, closed)
+    except (_TooLong, ArithmeticError, ValueError, TypeError, NotImplementedError, RecursionError):
+        return []  # SymPy gives up in all these ways; the numerical R0 stands either way
+
+
 def r0_formula(conditions: Conditions) -> Formula:
     """A formula is returned only if it gives the numerically computed R0."""
     model, numeric = conditions.model, threshold(conditions)
     if numeric.r0 is None:
         return Formula(None, numeric.reason)
-    if model.text or "sympy" not in sys.modules:
-        budget.expect_long()
-    known = dict(zip(model.parameter_names, conditions.values, strict=True))
-    known[TOTAL] = sum(conditions.anchor)
-    try:
-        for term in _candidates(model, conditions.structure.depends_on_start):
-            value = term.xreplace(
-                {symbol: known.get(symbol.name, 0.0) for symbol in term.free_symbols}
-            )
-            if abs(complex(value) - numeric.r0) <= 1e-8 * numeric.r0:
-                total = any(symbol.name == TOTAL for symbol in term.free_symbols)
-                note = f"{TOTAL} is the starting total. " if total else ""
+    known = {TOTAL: sum(conditions.anchor)} | dict(
+        zip(model.parameter_names, conditions.values, strict=True)
+    )
+    for candidate in _candidates(model, conditions.structure.depends_on_start):
+        with suppress(ExpressionError, KeyError):  # undefined here, or left with a free compartment
+            if abs(constant(candidate, known) - numeric.r0) <= 1e-8 * numeric.r0:
+                notes = [f"{TOTAL} is the starting total."] if TOTAL in names(candidate) else []
                 if len({model.flows[flow].target for flow in model.new_case_flows}) > 1:
-                    note += "With several routes into addiction, another may lead at other values."
-                return Formula(_from_sympy(term), note.strip())
-    except (_TooLong, ArithmeticError, ValueError, TypeError, NotImplementedError, RecursionError):
-        pass  # SymPy gives up in all these ways; the numerical R0 stands either way
+                    notes.append("With several routes in, another may lead at other values.")
+                return Formula(candidate, " ".join(notes))
     return Formula(
         None,
         f"No short formula for R0 was found within the limit of {limits.SYMBOLIC_SECONDS:g} "

@@ -191,7 +191,9 @@ def align(table: Table, scenario: Scenario, query: Query) -> Observations:
             if not known.any() or values[known].min() < 0:
                 raise InputError(f"{quoted(name)} is empty or holds negative numbers of people.")
             observed = parse_target(target, model)
-        if scenario.in_shares and people == 1 and values[known].max() > 10:
+        # A typed model is only presumed to be in shares, and a free start can take any scale.
+        rescalable = bool(model.text) and "init." in query.text("free")
+        if scenario.in_shares and people == 1 and values[known].max() > 10 and not rescalable:
             raise InputError(
                 f"{quoted(name)} seems to count people, but the model is in shares. Give the "
                 "size of the population (show.people).",

@@ -199,7 +199,7 @@ def read(source: str) -> ModelText:
     reader = _Reader()
     # A block comment keeps its line breaks, so that line numbers stay true.
     source = re.sub(
-        r"(?sm)^\s*/\*.*?\*/", lambda match: "\n" * match[0].count("\n"), source.lstrip("\ufeff")
+        r"(?sm)^[ \t]*/\*.*?\*/", lambda match: "\n" * match[0].count("\n"), source.lstrip("\ufeff")
     )
     for reader.line, line in enumerate(re.split(r"\r\n|\r|\n", source), start=1):
         try:

@@ -3,6 +3,8 @@
 import os
 import sys
 
+import psutil
+
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 from tests.benchmarks import browser, load, solvers
@@ -25,4 +27,8 @@ if unknown := set(sys.argv[1:]) - by_name.keys():
     sys.exit(f"No benchmark {min(unknown)}. Choose from: {', '.join(by_name)}.")
 print("| Work | Figure | Detail | Target |\n| --- | --- | --- | --- |")
 for name in sys.argv[1:] or by_name:
+    psutil.cpu_times_percent()
     by_name[name]()
+    # On a shared host this explains a slow run; rates suffer from it more than ratios do.
+    stolen = getattr(psutil.cpu_times_percent(), "steal", 0)
+    print(f"| ({name}) | | the host took {stolen:.0f}% of the processor time | |", flush=True)

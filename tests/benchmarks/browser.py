@@ -84,7 +84,7 @@ def _drag(page, thumb, seconds=3):
 
 
 def drags():
-    with Server() as ours, Server(PLAIN) as plain, chromium() as browser:
+    with Server() as ours, chromium() as browser:
         for view in ("series", "phase", "sweep", "bifurcation"):
             slider = "kappa" if view == "sweep" else "phi"  # one that the view cannot reuse
             page, thumb = _open(
@@ -100,17 +100,14 @@ def drags():
             page.wait_for_timeout(2500)
             wins = page.evaluate(plotted) == last
             page.close()
-            page, thumb = _open(
-                browser, f"{plain.url}/relapse?view={view}&slider={slider}", "[role=slider]"
-            )
-            theirs = _drag(page, thumb)
-            page.close()
+            with Server(PLAIN) as plain:  # anew each time: it goes on computing dropped requests
+                url = f"{plain.url}/relapse?view={view}&slider={slider}"
+                page, thumb = _open(browser, url, "[role=slider]")
+                theirs = _drag(page, thumb)
+                page.close()
             report(
                 f"Drag, {view}",
                 f"{rate:.0f} redraws/s",
                 f"plain Dash {theirs:.1f}/s; last value wins: {wins}",
                 rate >= 10 and wins,
             )
-            for worker in plain.workers():  # they would go on computing the discarded requests
-                worker.kill()
-            time.sleep(1)
