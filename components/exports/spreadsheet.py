@@ -84,6 +84,7 @@ def _sheets(context: Context) -> dict[str, Table]:
 
 
 def workbook(context: Context) -> bytes:
+    budget.expect_long()
     import xlsxwriter
 
     file = io.BytesIO()

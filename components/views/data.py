@@ -16,6 +16,7 @@ from models.data import observations
 from models.data.observations import Observations
 from models.data.table import ENCODINGS
 from models.data.table import Table as Upload
+from models.data.workbook import is_workbook
 from models.errors import ModelError
 from models.query import encode
 from models.scenario import quantity_fields
@@ -51,7 +52,7 @@ def options(context: Context) -> list[Option]:
                     "data.sheet", "Worksheet", query.text("data.sheet"), hint="As detected", size=10
                 )
             ]
-            if context.data.startswith(b"PK")
+            if is_workbook(context.data)
             else []
         ),
     ]

@@ -11,8 +11,8 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Callable, Generator
-from contextlib import suppress
+from collections.abc import Callable, Generator, Iterator
+from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection
 from typing import Any, TypeVar
 
@@ -138,6 +138,7 @@ class _Helper:
 
 _admitted = threading.Semaphore(_HELPERS + LONG_JOBS_WAITING)
 _running = threading.Semaphore(_HELPERS)
+_turn = threading.Lock()
 _idle: list[_Helper] = []
 _idle_lock = threading.Lock()
 
@@ -176,9 +177,20 @@ def run_long(function: Callable[..., T], *arguments: Any) -> Job[T]:
         _admitted.release()
 
 
+@contextmanager
+def quick_turn() -> Iterator[None]:
+    """Work in this thread within the quick budget, leaving the block if that is not enough.
+
+    Turns are taken one at a time. Threads share one interpreter, and NumPy hands it over so
+    often that jobs run side by side would each cost several times as much.
+    """
+    with _turn, suppress(budget.OutOfTime), budget.limited(QUICK_SECONDS):
+        yield
+
+
 def run(function: Callable[..., T], *arguments: Any) -> T:
     """The result, however long it takes."""
-    with suppress(budget.OutOfTime), budget.limited(QUICK_SECONDS):
+    with quick_turn():
         return function(*arguments)
     job = run_long(function, *arguments)
     while True:

@@ -5,7 +5,7 @@ stream progress or be cancelled without storing state on the server.
 """
 
 from collections.abc import Iterator
-from contextlib import closing, suppress
+from contextlib import closing
 
 import segno
 from flask import Blueprint, Response, current_app, request
@@ -15,7 +15,6 @@ from components.exports.spreadsheet import to_csv
 from components.page_update import PageRequest
 from components.web import jobs
 from components.web.responses import file_response, json_response, page_address, to_json
-from models import budget
 from models.catalogue import load_scenario
 from models.data.example import example_table
 from models.errors import ModelError
@@ -43,7 +42,7 @@ def update(model_id: str) -> Response:
     """One JSON object if the work is quick. Otherwise one a line, with progress in between."""
     wanted = _page_request(model_id)
     early: dict[str, object] = {}
-    with suppress(budget.OutOfTime), budget.limited(jobs.QUICK_SECONDS):
+    with jobs.quick_turn():
         for part in page_update.parts(wanted):
             early |= part
         return json_response(early)

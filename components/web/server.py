@@ -1,7 +1,5 @@
 """Puts the routes, the error pages and the headers on the Dash app's Flask server."""
 
-import sys
-
 from dash import Dash, page_registry
 from flask import Blueprint, Flask, Response, request
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
@@ -49,9 +47,6 @@ def install(app: Dash, settings: Settings) -> None:
         MAX_FORM_PARTS=limits.FIELDS,
         PREFIX=settings.prefix,
     )
-    # NumPy gives up the interpreter often; a short turn keeps a quick request from waiting
-    # 5 ms behind a slower one each time.
-    sys.setswitchinterval(0.001)
 
     routes = Blueprint("routes", __name__, url_prefix=settings.prefix.rstrip("/"))
     for blueprint in (api.routes, live.routes, static.routes):

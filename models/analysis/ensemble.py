@@ -75,13 +75,15 @@ def whole_people(start: Array, population: int) -> Array:
 def _pace(scenario: Scenario) -> tuple[float, float, float]:
     """Along the deterministic run: the fastest turnover, its integral, and the fastest growth."""
     run, model = simulate(scenario), scenario.model
-    sets = np.array([scenario.values_at(time) for time in run.t.tolist()]).reshape(len(run.t), -1)
-    slopes = np.nan_to_num(model.system.rate_gradients()(run.states, sets), posinf=0, neginf=0)
+    every = 1 + len(run.t) // 400  # a large model has many slopes at each time
+    t, states = run.t[::every], run.states[::every]
+    sets = np.array([scenario.values_at(time) for time in t.tolist()]).reshape(len(t), -1)
+    slopes = np.nan_to_num(model.system.rate_gradients()(states, sets), posinf=0, neginf=0)
     turnover, growth = (
         np.einsum("cf,tfc->tc", model.stoichiometry * sign > 0, np.abs(slopes)).max(axis=1)
         for sign in (-1, 1)
     )
-    return float(turnover.max()), float(np.trapezoid(turnover, run.t)), float(growth.max())
+    return float(turnover.max()), float(np.trapezoid(turnover, t)), float(growth.max())
 
 
 def _check_step(dt: float, fastest: float) -> list[str]:

@@ -87,7 +87,7 @@ def _follow(scenario: Scenario, found: Equilibria) -> Array | None:
                 if scenario.order < 1:
                     before, state = caputo.solve(problem, scenario.order)(times)
                 else:
-                    before, state = lsoda.solve(problem, 1e-8)(times)
+                    before, state = lsoda.solve(problem)(times)
         except SolveError:
             return None
         destination = _beside(scenario, found, before, state)

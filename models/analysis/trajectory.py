@@ -94,12 +94,15 @@ def plotting_grid(problem: Problem) -> Array:
 def _sample(solution: Solution, times: Array) -> tuple[Array, Array]:
     states = solution(times)
     for _ in range(3):
-        gaps = np.diff(times)
-        share = (gaps[:-1] / (gaps[:-1] + gaps[1:]))[:, None]
-        chord = states[:-2] + share * (states[2:] - states[:-2])
-        bent = (np.abs(states[1:-1] - chord) > 0.006 * np.abs(states).max(axis=0)).any(axis=1)
+        # One row a compartment: NumPy is slow along an axis of only a few entries.
+        rows, gaps = np.ascontiguousarray(states.T), times[1:] - times[:-1]
+        chord = rows[:, :-2] + gaps[:-1] / (gaps[:-1] + gaps[1:]) * (rows[:, 2:] - rows[:, :-2])
+        allowed = 0.006 * np.abs(rows).max(axis=1, keepdims=True)
+        bent = (np.abs(rows[:, 1:-1] - chord) > allowed).any(axis=0)
+        if not bent.any():
+            break
         split = np.flatnonzero(np.append(bent, False) | np.append(False, bent))
-        if not split.size or len(times) + 3 * len(split) > _MOST_POINTS:
+        if len(times) + 3 * len(split) > _MOST_POINTS:
             break
         times = np.union1d(times, times[split, None] + gaps[split, None] * [0.25, 0.5, 0.75])
         states = solution(times)
@@ -107,9 +110,11 @@ def _sample(solution: Solution, times: Array) -> tuple[Array, Array]:
 
 
 def _non_negative(scenario: Scenario, times: Array, states: Array) -> Array:
-    peaks = np.abs(states).max(axis=0)
-    if not peaks.max() < EXPLOSION:
+    if not np.abs(states).max() < EXPLOSION:
         raise exploded()
+    if states.min() >= 0:
+        return states
+    peaks = np.abs(states).max(axis=0)
     slack = {"lsoda": ODE_ACCURACY, "caputo": 5e-4, "abm5": COARSEST_ACCEPTED}[scenario.method]
     size = len(scenario.start)
     scale = np.maximum(peaks[:size], scenario.start)

@@ -7,10 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from dateutil.relativedelta import relativedelta
 
-from models import limits
+from models import budget, limits
 from models.analysis.trajectory import simulate
 from models.arrays import Array
 from models.data.table import Table, read_table
+from models.data.workbook import is_workbook
 from models.errors import InputError
 from models.model import Model
 from models.numbers import quoted
@@ -18,6 +19,7 @@ from models.query import Query, blame
 from models.scenario import Scenario, read_people
 
 DAYS = {"days": 1.0, "weeks": 7.0, "months": 365.25 / 12, "years": 365.25}
+_QUICK_BYTES = 5_000
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,8 @@ class Observations:
 
 def read_upload(data: bytes, query: Query) -> Table:
     """Uploads are never cached or stored: each request reads its own."""
+    if len(data) > _QUICK_BYTES or is_workbook(data):
+        budget.expect_long()  # the reader cannot be interrupted
     names = ("decimal", "dates", "encoding", "sheet")
     options = {name: query.text(f"data.{name}") or None for name in names}
     try:

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from scipy.special import xlogy
 
-from models import limits
+from models import budget, limits
 from models.arrays import Array
 from models.errors import InputError
 from models.language.expression import Expression, Operation
@@ -60,6 +60,8 @@ class Tape:
                     f"{limits.DERIVED_TERMS:,} terms. Simplify the longest rates.",
                     "model",
                 )
+            if not len(self.steps) & 1023:
+                budget.check()
             self._positions[step] = len(self.steps)
             self.steps.append(step)
         return self._positions[step]

@@ -14,8 +14,9 @@ from models.errors import SolveError
 from models.language.tape import ScalarFunction
 from models.solvers.problem import EXPLOSION, Problem, Solution, exploded
 
-RELATIVE_TOLERANCE = 1e-9
-_ABSOLUTE_TOLERANCE = 1e-14
+RELATIVE_TOLERANCE = 5e-9
+_UNCOUNTED_STEPS = 30_000
+_ABSOLUTE_TOLERANCE = 5e-14
 _TROUGH = 1e-6
 _DEEP_TOLERANCE = 1e-290
 
@@ -83,23 +84,25 @@ def _integrate(problem: Problem, times: Array, relative: float, absolute: Array)
         # The clock restarts with each segment, so its first steps can be as short as they need.
         local = np.concatenate([[0.0], wanted - segment.begin, [segment.end - segment.begin]])
         deep = absolute.min() == _DEEP_TOLERANCE
-        states, report = odeint(
-            budgeted,
-            state,
-            local,
-            Dfun=jacobian,
-            rtol=relative,
-            atol=absolute,
-            h0=1e-150 if deep else 0.0,
-            mxstep=limits.SOLVER_CALLS,
-            full_output=True,
-        )
-        if report["message"] != "Integration successful.":
+        options = {"rtol": relative, "atol": absolute, "h0": 1e-150 if deep else 0.0}
+        # Most solves are short, and counting their work would add a sixth to it. So a solve is
+        # first tried uncounted, within few enough steps that it cannot run away.
+        for function, steps in (
+            (rhs, _UNCOUNTED_STEPS // len(local) + 1),
+            (budgeted, limits.SOLVER_CALLS),
+        ):
+            states, report = odeint(
+                function, state, local, Dfun=jacobian, mxstep=steps, full_output=True, **options
+            )
+            if report["message"] == "Integration successful.":
+                break
+        else:
             raise SolveError(
                 "The solver could not follow the solution: it explodes, or the rates differ by "
                 "too many orders of magnitude. Use less extreme values or a shorter horizon.",
                 "t_end",
             )
+        budget.check()
         pieces.append(states[1:-1])
         state = states[-1]
     return np.concatenate(pieces)
@@ -123,6 +126,8 @@ def _regrows_from_trough(problem: Problem, times: Array, states: Array, floor: f
     model = problem.model
     affected = np.flatnonzero(model.affected_mask)
     levels = np.abs(states[:, affected])
+    if levels.min() >= floor:
+        return False
     ever_filled = np.maximum.accumulate(levels > 0) | (problem.start[affected] > 0)
     low = (levels < floor) & ever_filled
     if not low.any():

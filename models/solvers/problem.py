@@ -42,6 +42,8 @@ class Problem:
 
     def times_by_segment(self, times: Array) -> list[Array]:
         ends = [segment.end for segment in self.segments[:-1]]
+        if not ends:
+            return [times]
         return np.split(times, np.searchsorted(times, ends, side="right"))
 
     def bind(self, values: Values, state: Array) -> tuple[ScalarFunction, Callable[..., Array]]:
