@@ -12,13 +12,21 @@ AD.charts = (() => {
     return plotlyReady;
   }
 
-  const CONFIG = { displayModeBar: false, showSendToCloud: false, showTips: false, doubleClick: false };
+  const CONFIG = {
+    displayModeBar: false,
+    showSendToCloud: false,
+    showTips: false,
+    doubleClick: false,
+  };
   const CATCH_UP_MS = 1200;
 
   function draw(entry, fully = false) {
     clearTimeout(entry.behind);
     entry.behind = null;
-    const figure = AD.figure.fitted({ ...entry, locked: { ...entry.locked, ...entry.zoom } }, entry.width);
+    const figure = AD.figure.fitted(
+      { ...entry, locked: { ...entry.locked, ...entry.zoom } },
+      entry.width,
+    );
     const frame = AD.quickDraw.frameOf(figure);
     if (!fully && frame === entry.frame && AD.quickDraw.move(entry.plot, figure)) {
       entry.behind = setTimeout(() => draw(entry, true), CATCH_UP_MS);
@@ -57,22 +65,41 @@ AD.charts = (() => {
 
   function tools(entry) {
     const tool = (text, label, onclick, pressable) => {
-      const button = AD.element("button", { type: "button", className: "quiet", title: label, onclick: () => onclick(button) }, text);
+      const button = AD.element(
+        "button",
+        { type: "button", className: "quiet", title: label, onclick: () => onclick(button) },
+        text,
+      );
       if (pressable) button.ariaPressed = "false";
       return button;
     };
-    const toggled = (button) => (button.ariaPressed = String(button.ariaPressed !== "true")) === "true";
-    entry.lock = tool("Lock axes", "Keep the axes as they are while values change", (button) => {
-      entry.locked = toggled(button) ? currentRanges(entry.plot) : null;
-      draw(entry);
-    }, true);
-    const table = tool("Table", "Show the numbers in this chart", (button) => {
-      entry.tableOpen = toggled(button);
-      entry.table.hidden = !entry.tableOpen;
-      if (entry.tableOpen) AD.gate.request();
-    }, true);
+    const toggled = (button) =>
+      (button.ariaPressed = String(button.ariaPressed !== "true")) === "true";
+    entry.lock = tool(
+      "Lock axes",
+      "Keep the axes as they are while values change",
+      (button) => {
+        entry.locked = toggled(button) ? currentRanges(entry.plot) : null;
+        draw(entry);
+      },
+      true,
+    );
+    const table = tool(
+      "Table",
+      "Show the numbers in this chart",
+      (button) => {
+        entry.tableOpen = toggled(button);
+        entry.table.hidden = !entry.tableOpen;
+        if (entry.tableOpen) AD.gate.request();
+      },
+      true,
+    );
     const whole = tool("Unzoom", "Show the whole plot again", () => unzoom(entry));
-    const images = ["png", "svg"].map((format) => tool(format.toUpperCase(), `Download this figure as ${format.toUpperCase()}`, () => AD.share.image(entry, format)));
+    const images = ["png", "svg"].map((format) =>
+      tool(format.toUpperCase(), `Download this figure as ${format.toUpperCase()}`, () =>
+        AD.share.image(entry, format),
+      ),
+    );
     const csv = tool("CSV", "Download this chart's numbers", () => AD.share.csv(entry.chart.id));
     return AD.element("div", { className: "tools" }, whole, entry.lock, table, csv, ...images);
   }
@@ -80,14 +107,26 @@ AD.charts = (() => {
   // The values under the pointer, on a plot that takes clicks. A drag is a zoom, not a click.
   function listenForClicks(entry) {
     let pressed = null;
-    entry.plot.addEventListener("pointerdown", (event) => (pressed = event.button ? null : event), true);
+    entry.plot.addEventListener(
+      "pointerdown",
+      (event) => (pressed = event.button ? null : event),
+      true,
+    );
     entry.released = (event) => {
       const from = pressed;
       pressed = null;
       const area = from?.target.closest(".nsewdrag");
-      if (!entry.chart.click || !area || Math.hypot(event.clientX - from.clientX, event.clientY - from.clientY) > 4) return;
+      if (
+        !entry.chart.click ||
+        !area ||
+        Math.hypot(event.clientX - from.clientX, event.clientY - from.clientY) > 4
+      )
+        return;
       const box = area.getBoundingClientRect();
-      const shares = [(from.clientX - box.left) / box.width, (box.bottom - from.clientY) / box.height];
+      const shares = [
+        (from.clientX - box.left) / box.width,
+        (box.bottom - from.clientY) / box.height,
+      ];
       const values = area.dataset.subplot.match(/[xy]\d*/g).map((name, index) => {
         const { range, type } = entry.plot.layout[name.replace(/^./, "$&axis")];
         const place = range[0] + shares[index] * (range[1] - range[0]);
@@ -103,11 +142,28 @@ AD.charts = (() => {
   function create(chart) {
     const entry = { chart, hidden: new Set(), locked: null, views: 0, tableOpen: false };
     entry.plot = AD.element("div", { className: "plot", role: "img" });
-    entry.legend = AD.element("div", { className: "legend-row", role: "group", ariaLabel: "Show or hide a series" });
+    entry.legend = AD.element("div", {
+      className: "legend-row",
+      role: "group",
+      ariaLabel: "Show or hide a series",
+    });
     entry.summary = AD.element("p", { className: "summary" });
     entry.table = AD.element("div", { className: "chart-table", hidden: true });
-    const head = AD.element("div", { className: "chart-head" }, AD.element("h2", {}, chart.title), entry.legend, tools(entry));
-    entry.node = AD.element("figure", {}, head, entry.plot, AD.element("figcaption", {}, entry.summary), entry.table);
+    const head = AD.element(
+      "div",
+      { className: "chart-head" },
+      AD.element("h2", {}, chart.title),
+      entry.legend,
+      tools(entry),
+    );
+    entry.node = AD.element(
+      "figure",
+      {},
+      head,
+      entry.plot,
+      AD.element("figcaption", {}, entry.summary),
+      entry.table,
+    );
     entry.node.dataset.chart = chart.id;
     listenForClicks(entry);
     return entry;
@@ -118,9 +174,16 @@ AD.charts = (() => {
     if (entry.legendKey === key) return;
     entry.legendKey = key;
     const items = entry.chart.legend.map((item) => {
-      const swatch = AD.element("i", { className: `swatch ${item.kind} ${item.dash} ${item.symbol}` });
+      const swatch = AD.element("i", {
+        className: `swatch ${item.kind} ${item.dash} ${item.symbol}`,
+      });
       swatch.style.color = item.color.startsWith("#") ? item.color : `var(--${item.color})`;
-      const button = AD.element("button", { type: "button", ariaPressed: String(!entry.hidden.has(item.group)) }, swatch, AD.element("span", { innerHTML: item.html }));
+      const button = AD.element(
+        "button",
+        { type: "button", ariaPressed: String(!entry.hidden.has(item.group)) },
+        swatch,
+        AD.element("span", { innerHTML: item.html }),
+      );
       button.onclick = () => {
         if (!entry.hidden.delete(item.group)) entry.hidden.add(item.group);
         button.ariaPressed = String(!entry.hidden.has(item.group));
@@ -141,17 +204,21 @@ AD.charts = (() => {
   }
 
   function redraw(always) {
-    if (window.Plotly) shown.forEach((entry) => (measure(entry) || always === true) && entry.width && draw(entry));
+    if (window.Plotly)
+      shown.forEach((entry) => (measure(entry) || always === true) && entry.width && draw(entry));
   }
   addEventListener("resize", redraw);
-  new MutationObserver(() => redraw(true)).observe(document.documentElement, { attributeFilter: ["data-mantine-color-scheme"] });
+  new MutationObserver(() => redraw(true)).observe(document.documentElement, {
+    attributeFilter: ["data-mantine-color-scheme"],
+  });
 
   return {
     prepare() {
       loadPlotly().catch(() => (plotlyReady = null));
     },
 
-    openTables: () => [...shown.values()].filter((entry) => entry.tableOpen).map((entry) => entry.chart.id),
+    openTables: () =>
+      [...shown.values()].filter((entry) => entry.tableOpen).map((entry) => entry.chart.id),
     first: () => shown.values().next().value,
 
     async show(charts) {
@@ -167,7 +234,9 @@ AD.charts = (() => {
         if (mine !== turn) return;
       }
       const holder = AD.byId("charts");
-      const sameSet = charts.map((chart) => chart.id + chart.size).join() === [...shown.values()].map((e) => e.chart.id + e.chart.size).join();
+      const sameSet =
+        charts.map((chart) => chart.id + chart.size).join() ===
+        [...shown.values()].map((e) => e.chart.id + e.chart.size).join();
       if (!sameSet) {
         for (const entry of shown.values()) {
           clearTimeout(entry.behind);
@@ -181,8 +250,17 @@ AD.charts = (() => {
       const reshaped = [];
       for (const chart of charts) {
         const entry = shown.get(chart.id);
-        if (!sameSet || entry.chart.revision !== chart.revision || entry.mode !== document.body.dataset.mode) {
-          Object.assign(entry, { locked: null, zoom: {}, rounded: {}, mode: document.body.dataset.mode });
+        if (
+          !sameSet ||
+          entry.chart.revision !== chart.revision ||
+          entry.mode !== document.body.dataset.mode
+        ) {
+          Object.assign(entry, {
+            locked: null,
+            zoom: {},
+            rounded: {},
+            mode: document.body.dataset.mode,
+          });
           entry.lock.ariaPressed = "false";
           entry.node.className = `${chart.size} ${chart.click ? "clickable" : ""}`;
           reshaped.push(entry);

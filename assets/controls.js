@@ -9,7 +9,8 @@ AD.controls = (() => {
   let building = null;
 
   // Long decimals such as 1/70 are shortened for the box; the link keeps them whole.
-  const shown = (value) => (value === null ? "" : String(Number(value.toPrecision(String(value).length > 13 ? 6 : 12))));
+  const shown = (value) =>
+    value === null ? "" : String(Number(value.toPrecision(String(value).length > 13 ? 6 : 12)));
 
   function write(control, text) {
     const box = control.querySelector(".mantine-TextInput-input");
@@ -25,27 +26,45 @@ AD.controls = (() => {
   function place(control, value) {
     const thumb = thumbOf(control);
     if (!thumb) return;
-    const [low, high, now] = ["min", "max", "now"].map((end) => Number(thumb.getAttribute(`aria-value${end}`)));
+    const [low, high, now] = ["min", "max", "now"].map((end) =>
+      Number(thumb.getAttribute(`aria-value${end}`)),
+    );
     if (valueAt(control, now) === value) return;
-    const position = Math.min(high, Math.max(low, control.dataset.log === "1" ? Math.log10(value) : value));
+    const position = Math.min(
+      high,
+      Math.max(low, control.dataset.log === "1" ? Math.log10(value) : value),
+    );
     if (Math.abs(position - now) < 1e-12 * (high - low)) return;
     placed.set(control, position);
     setProps({ slider: control.dataset.control }, { value: position });
   }
 
-  const valueAt = (control, position) => (control.dataset.log === "1" ? Number((10 ** position).toPrecision(3)) : position);
+  const valueAt = (control, position) =>
+    control.dataset.log === "1" ? Number((10 ** position).toPrecision(3)) : position;
 
   function rebuild(frame) {
-    if (building?.structure === frame.structure && performance.now() - building.since < 3000) return;
-    const defaults = building?.defaults ?? [...document.querySelectorAll("[data-control]")].map((c) => ({ ...c.dataset }));
+    if (building?.structure === frame.structure && performance.now() - building.since < 3000)
+      return;
+    const defaults =
+      building?.defaults ??
+      [...document.querySelectorAll("[data-control]")].map((c) => ({ ...c.dataset }));
     building = { structure: frame.structure, since: performance.now(), defaults };
-    const own = new URLSearchParams([...latest.fields].filter(([name]) => name === "variant" || name === "model"));
-    setProps("structure", { data: { model: AD.config.model, link: String(own), attempt: building.since } });
+    const own = new URLSearchParams(
+      [...latest.fields].filter(([name]) => name === "variant" || name === "model"),
+    );
+    setProps("structure", {
+      data: { model: AD.config.model, link: String(own), attempt: building.since },
+    });
   }
 
   // A value that was edited in the model's text replaces whatever its slider had been set to.
   function dropOverriddenValues(defaults) {
-    const edited = defaults.filter((old) => AD.link.get("model") && AD.link.get(old.control) && find(old.control)?.dataset.default !== old.default);
+    const edited = defaults.filter(
+      (old) =>
+        AD.link.get("model") &&
+        AD.link.get(old.control) &&
+        find(old.control)?.dataset.default !== old.default,
+    );
     for (const old of edited) AD.link.set(old.control);
     if (edited.length) AD.page.update();
   }
@@ -67,9 +86,13 @@ AD.controls = (() => {
       const field = control.dataset.control;
       const value = frame.values[field];
       control.classList.toggle("chosen", frame.sliders.includes(field));
-      if (frame.mode && frame.sliders.includes(field)) control.closest("details")?.setAttribute("open", "");
+      if (frame.mode && frame.sliders.includes(field))
+        control.closest("details")?.setAttribute("open", "");
       if (fields.get(field) !== AD.link.get(field)) continue; // moved again since
-      control.classList.toggle("moved", shown(value) !== shown(control.dataset.default ? Number(control.dataset.default) : null));
+      control.classList.toggle(
+        "moved",
+        shown(value) !== shown(control.dataset.default ? Number(control.dataset.default) : null),
+      );
       if (value !== null) place(control, value);
       const refused = AD.status.refusedText(field);
       if (!control.dataset.typing) write(control, refused ?? shown(value));
@@ -87,7 +110,11 @@ AD.controls = (() => {
     AD.page.update();
   }
 
-  AD.on("input", "[data-control] input", (box) => (box.closest("[data-control]").dataset.typing = "1"));
+  AD.on(
+    "input",
+    "[data-control] input",
+    (box) => (box.closest("[data-control]").dataset.typing = "1"),
+  );
   AD.on("focusout", "[data-control] input", commit);
   AD.on("keydown", "[data-control] input", (box, event) => event.key === "Enter" && commit(box));
   AD.on("click", "[data-control] .reset", (button) => {
@@ -111,7 +138,10 @@ AD.controls = (() => {
   }
 
   const watching = { subtree: true, attributeFilter: ["aria-valuenow"] };
-  new MutationObserver((moves) => moves.forEach((move) => slid(move.target))).observe(document.body, watching);
+  new MutationObserver((moves) => moves.forEach((move) => slid(move.target))).observe(
+    document.body,
+    watching,
+  );
   // A slider that was refused in mid-drag can be put back only once it is let go.
   AD.on("pointerup", ".side", () => latest && setTimeout(sync, 100));
 

@@ -26,7 +26,11 @@ AD.data = (() => {
   AD.on("click", "[data-action=example]", async () => {
     const example = await AD.share.ask("/example");
     if (!example) return;
-    use(new Blob([example.text]), "Synthetic example, made from this model with noise. Not real data.", example.fields);
+    use(
+      new Blob([example.text]),
+      "Synthetic example, made from this model with noise. Not real data.",
+      example.fields,
+    );
     AD.page.pause(false);
   });
   AD.on("click", "[data-action=fit]", () => {
@@ -39,7 +43,8 @@ AD.data = (() => {
     forgetFit: () => (fitting = false),
 
     shown() {
-      if (fitting) document.querySelector("#body h2")?.scrollIntoView({ block: "center", behavior: "smooth" });
+      if (fitting)
+        document.querySelector("#body h2")?.scrollIntoView({ block: "center", behavior: "smooth" });
       if (AD.byId("data-name")) AD.byId("data-name").textContent = name;
     },
 

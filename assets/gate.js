@@ -12,9 +12,10 @@ AD.gate = (() => {
   const url = (path = "") => `${AD.config.root}_live/${AD.config.model}${path}`;
 
   async function* messages(response, heard) {
-    if (!response.headers.get("Content-Type").includes("ndjson")) return yield await response.json();
+    if (!response.headers.get("Content-Type").includes("ndjson"))
+      return yield await response.json();
     const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
-    for (let rest = "", part; !(part = await reader.read()).done; ) {
+    for (let rest = "", part; !(part = await reader.read()).done;) {
       heard();
       const lines = (rest + part.value).split("\n");
       rest = lines.pop();
@@ -30,7 +31,11 @@ AD.gate = (() => {
     };
     try {
       heard();
-      const response = await fetch(url(), { method: "POST", body: current.sent.body, signal: current.controller.signal });
+      const response = await fetch(url(), {
+        method: "POST",
+        body: current.sent.body,
+        signal: current.controller.signal,
+      });
       if (!response.ok) {
         // Our own refusals are JSON. Anything else is a proxy with no server behind it.
         return { error: { kind: "result", message: (await response.json()).error } };
@@ -52,7 +57,11 @@ AD.gate = (() => {
   async function send() {
     clearTimeout(retry);
     wanted = false;
-    const current = { sent: AD.page.outgoing(), controller: new AbortController(), began: performance.now() };
+    const current = {
+      sent: AD.page.outgoing(),
+      controller: new AbortController(),
+      began: performance.now(),
+    };
     flight = current;
     const reply = await exchange(current);
     flight = null;

@@ -9,8 +9,12 @@ AD.inputs = (() => {
 
   function clear(element) {
     for (const pattern of (element.dataset.clears ?? "").split(" ").filter(Boolean)) {
-      const matches = (name) => (pattern.endsWith("*") ? name.startsWith(pattern.slice(0, -1)) : name === pattern);
-      AD.link.names().filter(matches).forEach((name) => AD.link.set(name));
+      const matches = (name) =>
+        pattern.endsWith("*") ? name.startsWith(pattern.slice(0, -1)) : name === pattern;
+      AD.link
+        .names()
+        .filter(matches)
+        .forEach((name) => AD.link.set(name));
     }
   }
 
@@ -18,7 +22,10 @@ AD.inputs = (() => {
   const nameTheView = () => AD.link.get("view") || AD.link.set("view", document.body.dataset.view);
 
   function showView(view) {
-    remembered.set(AD.link.get("view") ?? document.body.dataset.view, PER_VIEW.map((name) => AD.link.all(name)));
+    remembered.set(
+      AD.link.get("view") ?? document.body.dataset.view,
+      PER_VIEW.map((name) => AD.link.all(name)),
+    );
     PER_VIEW.forEach((name, index) => edit(name, ...(remembered.get(view)?.[index] ?? [])));
     edit("view", view);
     AD.page.pause(false);
@@ -28,7 +35,9 @@ AD.inputs = (() => {
   AD.on("keydown", "[role=tab]", (tab, event) => {
     const tabs = [...document.querySelectorAll("[role=tab]")];
     const at = tabs.indexOf(tab);
-    const next = tabs.at({ ArrowRight: (at + 1) % tabs.length, ArrowLeft: at - 1, Home: 0, End: -1 }[event.key] ?? at);
+    const next = tabs.at(
+      { ArrowRight: (at + 1) % tabs.length, ArrowLeft: at - 1, Home: 0, End: -1 }[event.key] ?? at,
+    );
     if (next === tab) return;
     event.preventDefault();
     next.focus();
@@ -42,7 +51,8 @@ AD.inputs = (() => {
     if (input.closest("#view")) nameTheView();
     // A range begun from the values on show keeps its other end and its count.
     if (input.dataset.clears === "values") {
-      for (const other of document.querySelectorAll("[data-clears=values]")) edit(other.dataset.field, other.value.trim());
+      for (const other of document.querySelectorAll("[data-clears=values]"))
+        edit(other.dataset.field, other.value.trim());
     }
     edit(input.dataset.field, input.value.trim());
     update();
@@ -55,11 +65,20 @@ AD.inputs = (() => {
     update();
   });
   AD.on("change", "[data-many]", (menu) => {
-    edit(menu.dataset.many, ...[...document.querySelectorAll(`[data-many="${menu.dataset.many}"]`)].map((each) => each.value));
+    edit(
+      menu.dataset.many,
+      ...[...document.querySelectorAll(`[data-many="${menu.dataset.many}"]`)].map(
+        (each) => each.value,
+      ),
+    );
     update();
   });
   AD.on("change", "#pause", (box) => AD.page.pause(box.checked));
-  AD.on("change", "#preset", (menu) => AD.page.load(menu.value && `${menu.selectedOptions[0].dataset.query}&page.preset=${menu.value}`));
+  AD.on("change", "#preset", (menu) =>
+    AD.page.load(
+      menu.value && `${menu.selectedOptions[0].dataset.query}&page.preset=${menu.value}`,
+    ),
+  );
 
   AD.on("click", "[data-set], [data-add], [data-remove]", ({ dataset }) => {
     if (dataset.add) append(dataset.add, dataset.value);
@@ -79,7 +98,9 @@ AD.inputs = (() => {
     AD.page.load(anchor.search.slice(1));
     scrollTo({ top: 0 });
   });
-  AD.on("click", "[data-action=reset-all]", () => AD.page.load(`view=${document.body.dataset.view}`));
+  AD.on("click", "[data-action=reset-all]", () =>
+    AD.page.load(`view=${document.body.dataset.view}`),
+  );
   AD.on("click", "[data-action=intervene]", () => {
     AD.byId("interventions").open = true;
     AD.byId("change-how")?.focus();
@@ -88,9 +109,15 @@ AD.inputs = (() => {
     AD.byId("model-text").select();
     document.execCommand("delete"); // unlike setting the value, this can be undone
   });
-  AD.on("keydown", "#model-text", (area, event) => event.key === "Enter" && (event.ctrlKey || event.metaKey) && area.form.requestSubmit());
+  AD.on(
+    "keydown",
+    "#model-text",
+    (area, event) =>
+      event.key === "Enter" && (event.ctrlKey || event.metaKey) && area.form.requestSubmit(),
+  );
 
-  const addStart = (kept, entries) => edit("phase.start", ...kept, entries.map((entry) => entry.join(":")).join(","));
+  const addStart = (kept, entries) =>
+    edit("phase.start", ...kept, entries.map((entry) => entry.join(":")).join(","));
 
   const FORMS = {
     change({ how, amount, parameter, time, until }) {
@@ -99,12 +126,18 @@ AD.inputs = (() => {
       append("change", `${until.trim() ? `${time}..${until}` : time}:${parameter}:${value}`);
     },
     pin({ name }, form) {
-      append("compare.pin", [new URLSearchParams({ "pin.name": name }), form.dataset.fields].filter(String).join("&"));
+      append(
+        "compare.pin",
+        [new URLSearchParams({ "pin.name": name }), form.dataset.fields].filter(String).join("&"),
+      );
       form.reset();
     },
     start(values, form) {
       // A comma separates the compartments here, so a decimal one becomes a point where it is plain.
-      const entries = Object.entries(values).map(([name, value]) => [name, value.replace(/^(0),|,(?!\d{3}$)/, "$1.")]);
+      const entries = Object.entries(values).map(([name, value]) => [
+        name,
+        value.replace(/^(0),|,(?!\d{3}$)/, "$1."),
+      ]);
       addStart(form.dataset.kept.split(" "), entries);
     },
     model({ model }) {
@@ -122,7 +155,11 @@ AD.inputs = (() => {
   return {
     plotClicked(meaning, values) {
       if (meaning.set) meaning.set.forEach((name, index) => edit(name, values[index]));
-      else addStart(meaning.kept, meaning.start.map((name, index) => [name, Math.max(0, values[index])]));
+      else
+        addStart(
+          meaning.kept,
+          meaning.start.map((name, index) => [name, Math.max(0, values[index])]),
+        );
       update();
     },
   };

@@ -16,7 +16,8 @@ AD.link = (() => {
     clearTimeout(timer);
     timer = setTimeout(() => {
       const address = location.pathname + suffix(query);
-      if (address !== location.pathname + location.search + location.hash) history.replaceState(null, "", address);
+      if (address !== location.pathname + location.search + location.hash)
+        history.replaceState(null, "", address);
     }, ADDRESS_PAUSE_MS);
   }
 
@@ -32,7 +33,9 @@ AD.link = (() => {
     address: (source = fields) => location.origin + location.pathname + suffix(text(source)),
 
     replace(query) {
-      fields = new URLSearchParams([...new URLSearchParams(query)].filter(([name]) => !TRACKING.test(name)));
+      fields = new URLSearchParams(
+        [...new URLSearchParams(query)].filter(([name]) => !TRACKING.test(name)),
+      );
     },
 
     // No values, or only empty ones, remove the field.

@@ -13,7 +13,10 @@ AD.page = (() => {
     const stops = () => [...panel.querySelectorAll("a, button, input, select, summary, textarea")];
     const place = stops().indexOf(document.activeElement);
     const focused = place < 0 ? null : document.activeElement;
-    const typing = focused?.matches("input:not([type]), textarea") && focused.value !== focused.defaultValue && !focused.dataset.sent;
+    const typing =
+      focused?.matches("input:not([type]), textarea") &&
+      focused.value !== focused.defaultValue &&
+      !focused.dataset.sent;
     const opened = id === "presenting" && panel.querySelector("details")?.open;
     filled.set(panel, html);
     AD.page.filling = true; // a box that is removed in mid-edit reports a change
@@ -45,7 +48,9 @@ AD.page = (() => {
     const hadChanges = filled.get(AD.byId("changes"));
     fillAll(frame.html);
     // On a phone the tabs are one row that scrolls.
-    if (switched) AD.byId("tabs").firstChild.scrollLeft = AD.byId(`tab-${frame.view}`).offsetLeft - innerWidth / 3;
+    if (switched)
+      AD.byId("tabs").firstChild.scrollLeft =
+        AD.byId(`tab-${frame.view}`).offsetLeft - innerWidth / 3;
     if (frame.html.changes && !hadChanges) AD.byId("interventions").open = true;
     AD.byId("pause").checked = paused;
     if (reply.answer) fill("answer", reply.answer);
@@ -60,22 +65,36 @@ AD.page = (() => {
   function takeBack(error, sent) {
     const { fields, before } = sent;
     const names = new Set(before ? [...fields.keys(), ...before.keys()] : []);
-    const edited = [...names].filter((name) => name !== "view" && !same(fields.getAll(name), before.getAll(name)));
-    const reshaped = edited.some((name) => name === "model" || name === "variant") && !edited.includes(error.field);
+    const edited = [...names].filter(
+      (name) => name !== "view" && !same(fields.getAll(name), before.getAll(name)),
+    );
+    const reshaped =
+      edited.some((name) => name === "model" || name === "variant") &&
+      !edited.includes(error.field);
     const untouchedSince = (name) => same(AD.link.all(name), fields.getAll(name));
     if (edited.length && !reshaped) {
       const culprits = edited.includes(error.field) ? [error.field] : edited;
       for (const name of culprits.filter(untouchedSince)) AD.link.set(name, ...before.getAll(name));
-      const typed = culprits.includes(error.field) ? error.field : culprits.find((name) => fields.has(name)) ?? culprits[0];
+      const typed = culprits.includes(error.field)
+        ? error.field
+        : (culprits.find((name) => fields.has(name)) ?? culprits[0]);
       AD.status.refuse(typed, error.message, fields.get(typed));
       return true;
     }
     // A link from elsewhere: leave out what is wrong with it. Model text is too precious for that.
-    if (!fields.has(error.field) || error.field === "model" || (before && !reshaped && !sent.switched)) return false;
-    const kept = error.item ? fields.getAll(error.field).filter((value) => value !== error.item) : [];
+    if (
+      !fields.has(error.field) ||
+      error.field === "model" ||
+      (before && !reshaped && !sent.switched)
+    )
+      return false;
+    const kept = error.item
+      ? fields.getAll(error.field).filter((value) => value !== error.item)
+      : [];
     AD.link.set(error.field, ...(kept.length < fields.getAll(error.field).length ? kept : []));
     // Values of a parameter that was edited away are no mistake of the user's.
-    if (!reshaped || /^(change|compare\.pin)$/.test(error.field)) AD.status.leftOut(error, fields.get(error.field));
+    if (!reshaped || /^(change|compare\.pin)$/.test(error.field))
+      AD.status.leftOut(error, fields.get(error.field));
     return true;
   }
 

@@ -6,7 +6,9 @@ AD.quickDraw = (() => {
 
   // Everything that only Plotly can change.
   function frameOf({ data, layout }) {
-    const traces = data.map((trace) => (trace.type === "scatter" ? { ...trace, x: 0, y: 0, name: 0, legendgroup: 0 } : trace));
+    const traces = data.map((trace) =>
+      trace.type === "scatter" ? { ...trace, x: 0, y: 0, name: 0, legendgroup: 0 } : trace,
+    );
     const shapes = layout.shapes.map((shape) => ({ ...shape, x0: 0, x1: 0 }));
     const annotations = layout.annotations.map((note) => ({ ...note, x: 0 }));
     return JSON.stringify([{ ...layout, shapes, annotations }, traces]);
@@ -19,25 +21,40 @@ AD.quickDraw = (() => {
     if (!axis?.range) return null;
     const upright = name[0] === "y";
     const [from, to] = upright ? axis.range.toReversed() : axis.range;
-    const length = (upright ? height - margin.t - margin.b : width - margin.l - margin.r) * (axis.domain[1] - axis.domain[0]);
+    const length =
+      (upright ? height - margin.t - margin.b : width - margin.l - margin.r) *
+      (axis.domain[1] - axis.domain[0]);
     const place = axis.type === "log" ? Math.log10 : Number;
-    return Object.assign((value) => Math.round(((place(value) - from) / (to - from)) * length * 50) / 50, { pixels: length });
+    return Object.assign(
+      (value) => Math.round(((place(value) - from) / (to - from)) * length * 50) / 50,
+      { pixels: length },
+    );
   }
 
   // Each of these returns a list of [element, attribute, value], or null if Plotly is needed.
   function traceMoves(plot, trace, layout) {
-    const [x, y] = trace.type === "scatter" ? [scaleOf(trace.xaxis, layout), scaleOf(trace.yaxis, layout)] : [];
+    const [x, y] =
+      trace.type === "scatter" ? [scaleOf(trace.xaxis, layout), scaleOf(trace.yaxis, layout)] : [];
     if (!x || !y) return null;
-    const points = trace.x.map((value, at) => (value === null || trace.y[at] === null ? null : [x(value), y(trace.y[at])]));
+    const points = trace.x.map((value, at) =>
+      value === null || trace.y[at] === null ? null : [x(value), y(trace.y[at])],
+    );
     const part = { markers: ".point", lines: ".js-line", none: ".js-fill" }[trace.mode];
     const elements = [...plot.querySelectorAll(`.trace${trace.uid} ${part}`)];
     if (trace.mode === "markers") {
-      const inside = (point) => point && point[0] >= 0 && point[0] <= x.pixels && point[1] >= 0 && point[1] <= y.pixels;
+      const inside = (point) =>
+        point && point[0] >= 0 && point[0] <= x.pixels && point[1] >= 0 && point[1] <= y.pixels;
       if (elements.length !== points.length || !points.every(inside)) return null;
-      return elements.flatMap((element, at) => [[element, "transform", `translate(${points[at]})`], [element, "display", "inline"]]);
+      return elements.flatMap((element, at) => [
+        [element, "transform", `translate(${points[at]})`],
+        [element, "display", "inline"],
+      ]);
     }
-    if (points.some((point) => point && !(Math.abs(point[0]) + Math.abs(point[1]) < FAR_OUTSIDE))) return null;
-    const outline = points.map((point, at) => (point ? (points[at - 1] ? "L" : "M") + point : "")).join("");
+    if (points.some((point) => point && !(Math.abs(point[0]) + Math.abs(point[1]) < FAR_OUTSIDE)))
+      return null;
+    const outline = points
+      .map((point, at) => (point ? (points[at - 1] ? "L" : "M") + point : ""))
+      .join("");
     if (outline && !elements.length) return null;
     return elements.map((element, at) => [element, "d", at ? "" : outline]);
   }
@@ -66,7 +83,8 @@ AD.quickDraw = (() => {
         ...markMoves(plot, layout, "annotations", ".annotation", "x"),
       ];
       if (moves.includes(null)) return false;
-      for (const [element, attribute, value] of moves.flat()) element.setAttribute(attribute, value);
+      for (const [element, attribute, value] of moves.flat())
+        element.setAttribute(attribute, value);
       data.forEach(({ x, y, name }, index) => Object.assign(plot.data[index], { x, y, name }));
       plot.emit("plotly_afterplot");
       return true;

@@ -10,20 +10,26 @@ AD.share = (() => {
       if (response.ok) return response;
       AD.status.notice((await response.json()).error, "error");
     } catch {
-      AD.status.notice("The server could not be reached. Your settings are kept; try again.", "error");
+      AD.status.notice(
+        "The server could not be reached. Your settings are kept; try again.",
+        "error",
+      );
     } finally {
       clearTimeout(slow);
     }
     return null;
   }
 
-  const ask = async (path) => (await post(AD.gate.url(path), new URLSearchParams({ link: AD.link.text() })))?.json();
+  const ask = async (path) =>
+    (await post(AD.gate.url(path), new URLSearchParams({ link: AD.link.text() })))?.json();
   const go = (model, query) => location.assign(AD.config.root + model + AD.link.suffix(query));
 
   async function save(response) {
     if (!response) return;
     const header = response.headers.get("Content-Disposition");
-    const name = decodeURIComponent((header.match(/filename\*=UTF-8''([^;]+)/) ?? header.match(/filename="?([^";]+)/))[1]);
+    const name = decodeURIComponent(
+      (header.match(/filename\*=UTF-8''([^;]+)/) ?? header.match(/filename="?([^";]+)/))[1],
+    );
     const href = URL.createObjectURL(await response.blob());
     AD.element("a", { href, download: name }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60000);
@@ -54,13 +60,20 @@ AD.share = (() => {
 
   const ACTIONS = {
     csv: ({ item }) => csv(item),
-    document: ({ name }) => post(`${AD.config.root}api/${AD.config.model}/${name}`, AD.link.copy()).then(save),
+    document: ({ name }) =>
+      post(`${AD.config.root}api/${AD.config.model}/${name}`, AD.link.copy()).then(save),
     print: () => print(),
     "choose-file": ({ input }) => AD.byId(input).click(),
     "copy-link": () => copy(AD.link.address(), "The link"),
     "copy-embed"() {
       const frame = AD.element("iframe", { title: document.title, width: "100%", height: "720" });
-      copy(frame.outerHTML.replace("<iframe", `<iframe src="${addressIn("embed").replaceAll("&", "&amp;")}"`), "The code");
+      copy(
+        frame.outerHTML.replace(
+          "<iframe",
+          `<iframe src="${addressIn("embed").replaceAll("&", "&amp;")}"`,
+        ),
+        "The code",
+      );
     },
     "full-page": () => open(addressIn(""), "_blank", "noopener"),
     "edit-model": () => ask("/editable").then((reply) => reply && go("custom", reply.query)),
@@ -68,7 +81,10 @@ AD.share = (() => {
   AD.on("click", "[data-action]", (button) => ACTIONS[button.dataset.action]?.(button.dataset));
 
   const closeMenu = () => document.querySelector(".menu[open]")?.removeAttribute("open");
-  document.addEventListener("click", (event) => event.target.closest(".menu summary") || closeMenu());
+  document.addEventListener(
+    "click",
+    (event) => event.target.closest(".menu summary") || closeMenu(),
+  );
   document.addEventListener("keydown", (event) => event.key === "Escape" && closeMenu());
 
   AD.on("change", "#scenario-file", async (input) => {
@@ -93,7 +109,10 @@ AD.share = (() => {
       const listed = new Set([""]);
       for (const trace of data) trace.showlegend = listed.size < listed.add(trace.name).size;
       const filename = `${AD.config.model}-${entry.chart.id}`;
-      Plotly.downloadImage({ data, layout }, { format, filename, width: 1200, height: layout.height, scale: format === "png" ? 2 : 1 });
+      Plotly.downloadImage(
+        { data, layout },
+        { format, filename, width: 1200, height: layout.height, scale: format === "png" ? 2 : 1 },
+      );
     },
 
     refreshQr() {
@@ -103,9 +122,20 @@ AD.share = (() => {
         qrLink = AD.link.text();
         const code = await ask("/qr");
         const local = /^(localhost|127\.|\[::1\])/.test(location.hostname);
-        const hint = local ? "This address works on this computer only. For a class, start with --host 0.0.0.0 and open the page by this computer's network address." : "Scan to open this scenario.";
-        const image = code?.image ? [AD.element("img", { src: code.image, alt: `QR code of ${code.link}` })] : [];
-        AD.byId("qr")?.replaceChildren(...image, AD.element("p", { className: "hint" }, image.length ? hint : "This link is too long for a QR code."));
+        const hint = local
+          ? "This address works on this computer only. For a class, start with --host 0.0.0.0 and open the page by this computer's network address."
+          : "Scan to open this scenario.";
+        const image = code?.image
+          ? [AD.element("img", { src: code.image, alt: `QR code of ${code.link}` })]
+          : [];
+        AD.byId("qr")?.replaceChildren(
+          ...image,
+          AD.element(
+            "p",
+            { className: "hint" },
+            image.length ? hint : "This link is too long for a QR code.",
+          ),
+        );
       }, 300);
     },
   };

@@ -19,8 +19,16 @@ AD.status = (() => {
     AD.byId("status").append(node);
   }
 
-  const button = (text, onclick) => AD.element("button", { type: "button", className: "quiet", onclick }, text);
-  const dismissable = (key, kind, text) => banner(key, kind, text, " ", button("Dismiss", () => banner(key)));
+  const button = (text, onclick) =>
+    AD.element("button", { type: "button", className: "quiet", onclick }, text);
+  const dismissable = (key, kind, text) =>
+    banner(
+      key,
+      kind,
+      text,
+      " ",
+      button("Dismiss", () => banner(key)),
+    );
   const stale = (on) => document.body.classList.toggle("stale", on);
 
   function homeOf(field) {
@@ -35,9 +43,12 @@ AD.status = (() => {
       const home = homeOf(field);
       if (!home || refusal.home === home) continue;
       refusal.home = home;
-      refusal.note = home.querySelector(".field-error") ?? home.appendChild(AD.element("p", { className: "field-error", role: "alert" }));
+      refusal.note =
+        home.querySelector(".field-error") ??
+        home.appendChild(AD.element("p", { className: "field-error", role: "alert" }));
       refusal.note.textContent = refusal.message;
-      if (!home.matches("[data-errors]")) home.querySelector("input, textarea, select")?.setAttribute("aria-invalid", "true");
+      if (!home.matches("[data-errors]"))
+        home.querySelector("input, textarea, select")?.setAttribute("aria-invalid", "true");
       home.closest("details")?.setAttribute("open", "");
       refusal.note.scrollIntoView({ block: "nearest" });
     }
@@ -66,7 +77,11 @@ AD.status = (() => {
 
     leftOut(error, text) {
       refusals.set(error.field, { message: error.message, text });
-      dismissable(`field ${error.field}`, "error", `The link's ${error.field.slice(0, 40)} was left out. ${error.message}`);
+      dismissable(
+        `field ${error.field}`,
+        "error",
+        `The link's ${error.field.slice(0, 40)} was left out. ${error.message}`,
+      );
     },
 
     reset() {
@@ -80,9 +95,20 @@ AD.status = (() => {
           AD.gate.cancel();
           AD.data.forgetFit();
           banner("progress");
-          banner("result", "warning", "Cancelled; the view is not up to date. ", button("Compute again", () => AD.gate.request()));
+          banner(
+            "result",
+            "warning",
+            "Cancelled; the view is not up to date. ",
+            button("Compute again", () => AD.gate.request()),
+          );
         });
-        banner("progress", "working", "Computing… ", AD.element("progress", { ariaLabel: "Progress" }), cancel);
+        banner(
+          "progress",
+          "working",
+          "Computing… ",
+          AD.element("progress", { ariaLabel: "Progress" }),
+          cancel,
+        );
         banner("contact");
         banner("result");
         stale(true);
@@ -97,13 +123,20 @@ AD.status = (() => {
     },
 
     paused(on) {
-      banner("paused", on && "paused", "Updates are paused. Change what you like, then switch the pause off to reveal the result.");
+      banner(
+        "paused",
+        on && "paused",
+        "Updates are paused. Change what you like, then switch the pause off to reveal the result.",
+      );
     },
 
     finished(error) {
       banner("progress");
       banner("contact");
-      const earlier = error && document.querySelector("#charts figure") ? " The faded plot is the last one that worked." : "";
+      const earlier =
+        error && document.querySelector("#charts figure")
+          ? " The faded plot is the last one that worked."
+          : "";
       banner("result", error && "error", `${error?.message}${earlier}`);
       stale(Boolean(error));
       showRefusals();

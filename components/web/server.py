@@ -1,7 +1,9 @@
 """Puts the routes, the error pages and the headers on the Dash app's Flask server."""
 
+import io
+
 from dash import Dash, page_registry
-from flask import Blueprint, Flask, Response, request
+from flask import Blueprint, Flask, Request, Response, request
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
 from components.web import api, live, security, static
@@ -9,6 +11,13 @@ from components.web.responses import error_response, failure_response
 from components.web.settings import Settings
 from models import limits
 from models.errors import ModelError
+
+
+class _InMemoryRequest(Request):
+    """Werkzeug would spool a large upload to a temporary file; users' data stays off the disk."""
+
+    def _get_file_stream(self, *_: object, **__: object) -> io.BytesIO:
+        return io.BytesIO()
 
 
 def _health() -> Response:
@@ -41,6 +50,7 @@ def _install_errors(server: Flask) -> None:
 
 def install(app: Dash, settings: Settings) -> None:
     server: Flask = app.server
+    server.request_class = _InMemoryRequest
     server.config.update(
         MAX_CONTENT_LENGTH=limits.REQUEST_BYTES,
         MAX_FORM_MEMORY_SIZE=limits.REQUEST_BYTES,
