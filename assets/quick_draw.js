@@ -85,7 +85,7 @@ AD.quickDraw = (() => {
       if (moves.includes(null)) return false;
       for (const [element, attribute, value] of moves.flat())
         element.setAttribute(attribute, value);
-      data.forEach(({ x, y, name }, index) => Object.assign(plot.data[index], { x, y, name }));
+      data.forEach((trace, index) => Object.assign(plot.data[index], trace));
       plot.emit("plotly_afterplot");
       return true;
     },

@@ -9,7 +9,8 @@ from models.arrays import Array, Mask
 from models.data.observations import Observations
 from models.numbers import percent, quoted
 
-_NO_EFFECT = 1e-6
+# Both lie above the noise that the solvers leave in a finite difference, about 1e-5.
+_NO_EFFECT = 1e-4
 _INDISTINGUISHABLE = 1e-4
 
 

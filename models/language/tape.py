@@ -193,6 +193,18 @@ class Program:
         """A fast function of one state, returning a flat tuple. It raises on 1/0 or log(0)."""
         return self._scalar(values)
 
+    def bind_rows(self, values: Sequence[float]) -> Callable[[Array], Array]:
+        """A fast function of many states, one a row. The caller silences NumPy's warnings."""
+        evaluate = self._vector(np.asarray(values))
+
+        def evaluated(states: Array) -> Array:
+            result = np.zeros((self._size, len(states)))
+            for slot, value in zip(self._filled, evaluate(states.T), strict=True):
+                result[slot] = value
+            return result.T
+
+        return evaluated
+
     def __call__(self, states: Array, values: Array | Sequence[float]) -> Array:
         """Evaluate many states at once; the last axis of each argument is the named one."""
         parameters = np.asarray(values)

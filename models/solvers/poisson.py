@@ -6,6 +6,7 @@ variances, where one plain Poisson step is first order, so its steps can be much
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -28,14 +29,13 @@ class PoissonRuns:
     ) -> None:
         self.model, self.scale = scenario.model, scale
         self.people = np.tile(start, (runs, 1))
-        self.random = np.random.default_rng(seed)
+        self.random = np.random.Generator(np.random.SFC64(seed))  # the draws are half the cost
         self.moves = self.model.stoichiometry.T.copy()
         self.takes = (self.moves < 0).astype(float)
-        self.flows = self.model.system.rates()
         self.steps = 0
 
-    def rates(self, values: Values) -> Array:
-        rates = self.flows(self.people / self.scale, values) * self.scale
+    def rates(self, flows: Callable[[Array], Array]) -> Array:
+        rates = flows(self.people / self.scale) * self.scale
         if not rates.min() >= 0:
             # 0/0 arises where a whole population has died out, and then nobody moves.
             empty = (self.people @ self.takes.T == 0) & np.isnan(rates)
@@ -70,11 +70,12 @@ class PoissonRuns:
             present = self.people[runs, source].astype(np.int64)
             events[np.ix_(runs, exits)] = self.random.multinomial(present, shares)
 
+    @np.errstate(all="ignore")
     def advance(self, duration: float, values: Values, longest: float, adapt: bool) -> None:
         """Steps are at most `longest`; with `adapt`, also short enough for the busiest run."""
-        remaining = duration
+        remaining, flows = duration, self.model.system.rates().bind_rows(values)
         while remaining > 1e-9 * duration:
-            rates, step = self.rates(values), longest
+            rates, step = self.rates(flows), longest
             if adapt:
                 busiest = (
                     rates @ self.takes / np.maximum(self.people, 1) * (self.people > 0)
@@ -82,7 +83,7 @@ class PoissonRuns:
                 step = min(step, TURNOVER / max(busiest, 1e-300))
             step = remaining / math.ceil(remaining / min(step, remaining) - 1e-9)
             self.fire(rates * (step / 2))
-            self.fire(np.maximum(2 * self.rates(values) - rates, 0) * (step / 2))
+            self.fire(np.maximum(2 * self.rates(flows) - rates, 0) * (step / 2))
             remaining -= step
             self.steps += 1
             budget.check()

@@ -247,9 +247,12 @@ _OUTLINES = """() => [...document.querySelectorAll(".plot :is(.trace, .shape-gro
 def test_the_quick_drawing_is_what_plotly_draws(tab, view):
     tab.open(f"relapse?view={view}&phi=0.0046").traces()
     before = tab.page.evaluate(_OUTLINES)
-    tab.page.evaluate("() => { Plotly.react = () => {}; }")
+    tab.page.evaluate("() => { window.react = Plotly.react; Plotly.react = () => {}; }")
     quick = tab.type("nu", "0.77").page.evaluate(_OUTLINES)
+    tab.page.evaluate("() => { Plotly.react = react; }")
+    tab.click("Unzoom").page.locator(".plot").hover(position={"x": 5, "y": 5})
+    caught_up = tab.settle().page.evaluate(_OUTLINES)
     tab.open(f"relapse?{tab.link}").traces()
     full = tab.page.evaluate(_OUTLINES)
     assert np.abs(np.subtract(quick, before)).max() > 1
-    assert np.abs(np.subtract(quick, full)).max() < 0.7
+    assert np.abs(np.subtract([quick, caught_up], full)).max() < 0.7
