@@ -134,7 +134,7 @@ class _Builder:
         sets = self.sets(_PLACES)
         states = drug_free_states(self.conditions, sets)
         r0 = reproduction_numbers(self.conditions, sets, states)
-        above, defined = r0 > 1 + 1e-13, ~np.isnan(r0)
+        above, defined = r0 > 1 + 1e-13, ~np.isnan(r0 + states[:, 0])
         rows = np.column_stack([states, _PLACES])
         crossings: list[Array] = []
         for at in np.flatnonzero((above[:-1] != above[1:]) & defined[:-1] & defined[1:])[::-1]:

@@ -117,8 +117,34 @@ def reproduction_numbers(conditions: Conditions, sets: Array, states: Array | No
     if not conditions.model.new_case_flows:
         return np.full(len(sets), np.nan)
     states = drug_free_states(conditions, sets) if states is None else states
+    numbers, restless = _spectral_radii(conditions.model, states, sets), np.isnan(states[:, 0])
+    if restless.any():
+        # With births but no exits, those at risk grow for ever. R0 is then its limit, if it has
+        # one, as when contacts are divided by the total.
+        far, further = (
+            _spectral_radii(
+                conditions.model, _grown(conditions, sets[restless], size), sets[restless]
+            )
+            for size in (1e12, 1e15)
+        )
+        numbers[restless] = np.where(np.isclose(far, further, rtol=1e-9, atol=0), further, np.nan)
+    return numbers
+
+
+def _grown(conditions: Conditions, sets: Array, size: float = 1e15) -> Array:
+    """A drug-free population that has grown `size`-fold at a constant rate; NaN if it does not."""
+    model, start = conditions.model, _everyone_susceptible(conditions)
     with np.errstate(all="ignore"):
-        matrix = _next_generation(conditions.model, states, sets)
+        drift = model.system.rhs()(np.tile(start, (len(sets), 1)), sets)
+        states = start + drift / drift.sum(axis=1, keepdims=True) * size * (start.sum() or 1.0)
+    steady = np.isclose(model.system.rhs()(states, sets), drift, atol=0) & (drift >= 0)
+    steady &= (drift == 0) | ~model.affected_mask
+    return np.where(steady.all(axis=1, keepdims=True), states, np.nan)
+
+
+def _spectral_radii(model: Model, states: Array, sets: Array) -> Array:
+    with np.errstate(all="ignore"):
+        matrix = _next_generation(model, states, sets)
     finite = np.isfinite(matrix).all(axis=(1, 2)) & ~np.isnan(states[:, 0])
     numbers = np.where(np.isinf(matrix).any(axis=(1, 2)), np.inf, np.nan)
     numbers[finite] = np.abs(np.linalg.eigvals(matrix[finite])).max(axis=1)
@@ -169,13 +195,15 @@ def elasticities(conditions: Conditions) -> dict[str, float]:
     """The normalised indices (p/R0) dR0/dp, exact to rounding by complex-step differentiation."""
     model, found = conditions.model, threshold(conditions)
     r0 = found.required_r0()
-    if r0 == 0 or found.drug_free is None:
+    if r0 == 0:
         raise NotApplicableError("R0 is zero here, so its relative changes are not defined.")
     tiny, values = 1e-30, np.array(conditions.values)
     sets = values * (1 + 1j * tiny * np.eye(len(values)))
-    states = np.tile(found.drug_free, (len(values), 1)).astype(complex)
+    rest = _grown(conditions, values[None])[0] if found.drug_free is None else found.drug_free
+    states = np.tile(rest, (len(values), 1)).astype(complex)
     with np.errstate(all="ignore"):
-        states[:, ~model.affected_mask] -= 1j * _newton_step(conditions, states, sets)[0].imag
+        if found.drug_free is not None:
+            states[:, ~model.affected_mask] -= 1j * _newton_step(conditions, states, sets)[0].imag
         matrices = np.nan_to_num(_next_generation(model, states, sets))
     if not len(values):
         return {}

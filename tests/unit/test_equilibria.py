@@ -218,3 +218,13 @@ def test_the_separatrix_parts_the_basins():
 def test_only_planar_systems_get_a_plane():
     scenario = load_scenario("fractional")
     assert find_plane(Conditions.of(scenario), ("S", "I"), trajectory(scenario).states) is None
+
+
+def test_r0_of_a_growing_population_is_its_limit():
+    text = "-> S; 20\nS -> I; beta*S*I/(S + I)\nI -> ; mu*I\n"
+    text += "beta = 0.3; mu = 0.02; S = 990; I = 10"
+    scenario = typed(text, "I")
+    assert found(scenario).r0 == pytest.approx(15)
+    assert elasticities(Conditions.of(scenario)) == pytest.approx({"beta": 1, "mu": -1})
+    assert outcome(scenario).level == pytest.approx(1000)
+    assert found(typed(text.replace("/(S + I)", ""), "I")).r0 is None
