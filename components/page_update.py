@@ -62,13 +62,14 @@ def _frame(context: Context, view: View) -> Json:
     values = {name: scenario.get(name) for name in quantity_fields(model)} | {
         "h": scenario.h or model.h
     }
-    html = panels.around_view(context, view)
+    shown = panels.display(context)
+    html = panels.around_view(context, view, shown)
     return {
         "view": view.id,
         "structure": structure_key(model),
         "values": values,
         "html": html,
-        **panels.display(context),
+        **shown,
     }
 
 

@@ -133,9 +133,9 @@ def _presenting(model: Model, sliders: tuple[str, ...]) -> Markup:
     return render("presenting.html", names=names, sliders=sliders)
 
 
-def around_view(context: Context, view: View) -> dict[str, Markup]:
+def around_view(context: Context, view: View, shown: dict[str, Any]) -> dict[str, Markup]:
     """By the id of the element that each panel fills. Most are cached, as they rarely change."""
-    model, shown = context.model, display(context)
+    model = context.model
     pickers, caption = _preset(context, view)
     return {
         "tabs": _tabs(view.id, bool(model.text)),

@@ -19,6 +19,8 @@ from models.scenario import Segment
 from models.solvers import lsoda
 from models.solvers.problem import Problem, explained_failures
 
+_FAR_GROWN = 1e15  # times its start, at which a growing population stands for its limit
+
 
 def susceptible(model: Model) -> Mask:
     """Where new cases come from, leaving out the recovered if anyone else is at risk."""
@@ -125,13 +127,13 @@ def reproduction_numbers(conditions: Conditions, sets: Array, states: Array | No
             _spectral_radii(
                 conditions.model, _grown(conditions, sets[restless], size), sets[restless]
             )
-            for size in (1e12, 1e15)
+            for size in (_FAR_GROWN / 1000, _FAR_GROWN)
         )
         numbers[restless] = np.where(np.isclose(far, further, rtol=1e-9, atol=0), further, np.nan)
     return numbers
 
 
-def _grown(conditions: Conditions, sets: Array, size: float = 1e15) -> Array:
+def _grown(conditions: Conditions, sets: Array, size: float = _FAR_GROWN) -> Array:
     """A drug-free population that has grown `size`-fold at a constant rate; NaN if it does not."""
     model, start = conditions.model, _everyone_susceptible(conditions)
     with np.errstate(all="ignore"):

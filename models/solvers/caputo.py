@@ -24,7 +24,8 @@ TOLERANCE = 2e-4
 _BASIS = np.linalg.inv(np.vander(NODES, increasing=True))
 _NODES_WITH_START = np.append(0.0, NODES)
 _OTHER_NODES = ~np.eye(len(_NODES_WITH_START), dtype=bool)
-# Measured: the error of a step is below this share of the defect of f at the step's start.
+# A step's error is estimated as this share of the defect of f at its start. The share is a
+# choice; tests check the error that results over whole runs.
 _ERROR_PER_DEFECT = 0.05
 
 
