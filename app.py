@@ -13,7 +13,7 @@ from pathlib import Path
 
 from dash import Dash
 
-from components import shell
+from components.page import shell
 from components.web import server as web
 from components.web.settings import Settings
 

@@ -28,7 +28,7 @@ def serve_threaded(server: Any, host: str, port: int) -> None:
     import waitress
 
     from components.web.settings import THREADS
-    from models.limits import REQUEST_BYTES
+    from models.base.limits import REQUEST_BYTES
 
     print(f"Listening on {host}, port {port}. Stop with Ctrl+C.", flush=True)
     waitress.serve(server, host=host, port=port, threads=THREADS, inbuf_overflow=2 * REQUEST_BYTES)

@@ -2,7 +2,7 @@
 
 import dash
 
-from components.model_page import model_layout
+from components.page.model_page import model_layout
 
 dash.register_page(
     __name__,

@@ -6,17 +6,17 @@ from typing import Any
 import dash
 from dash import html
 
-from components.answer import r0_text
-from components.labels import capitalised
-from components.markup import attributes
+from components.text.answer import r0_text
+from components.text.labels import capitalised
+from components.text.markup import attributes
 from models.analysis.conditions import Conditions
 from models.analysis.outcome import outcome
 from models.analysis.reproduction import threshold
-from models.changes import Change
+from models.base.query import encode
 from models.paper import Paper
 from models.papers import PAPERS
-from models.query import encode
 from models.scenario import Scenario
+from models.scenario.changes import Change
 
 dash.register_page(__name__, path="/", title="Addiction Dynamics")
 

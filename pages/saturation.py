@@ -2,6 +2,6 @@
 
 import dash
 
-from components.model_page import paper_page
+from components.page.model_page import paper_page
 
 dash.register_page(__name__, **paper_page("saturation"))

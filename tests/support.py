@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
+from models.base.query import Query
 from models.catalogue import load_scenario
 from models.papers import PAPERS
-from models.query import Query
 
 ROOT = Path(__file__).parents[1]
 # Computed independently of this project; each entry states its method.
@@ -33,7 +33,7 @@ def typed(text, affected="", **fields):
 
 def random_fields(model, random, zero_chance=0.08):
     """Values from each slider's whole range, with its edges and zero made likely."""
-    from components.controls import control_groups
+    from components.page.controls import control_groups
 
     fields = {}
     for control in (c for group in control_groups(model).values() for c in group):

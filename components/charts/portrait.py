@@ -4,9 +4,9 @@ import numpy as np
 
 from components.charts import palette
 from components.charts.spec import Series
-from components.labels import Units
+from components.text.labels import Units
 from models.analysis.plane import Plane, portrait
-from models.arrays import Array
+from models.base.arrays import Array
 from models.language.symbols import symbol_text
 
 _ASPECT = 2.4  # a typical chart's width to its height

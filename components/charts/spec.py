@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from models.arrays import Array
+from models.base.arrays import Array
 
 Kind = Literal["line", "markers", "band", "area", "columns", "bars"]
 Dash = Literal["solid", "dash", "dot", "dashdot"]

@@ -4,8 +4,8 @@ import numpy as np
 from markupsafe import Markup
 
 from components.charts.spec import Numbers, Panel
-from components.markup import render
-from models.numbers import round_up, rounded
+from components.text.markup import render
+from models.base.numbers import round_up, rounded
 
 _WIDTH, _HEIGHT = 360, 200
 _LEFT, _RIGHT, _TOP, _BOTTOM = 64, 346, 10, 164

@@ -6,24 +6,24 @@ from pathlib import Path
 import numpy as np
 from markupsafe import Markup
 
-from components.answer import verdict
 from components.charts.spec import Series
 from components.charts.svg import panel_svg
-from components.comparison import Comparison, relative_change, signed
-from components.labels import capitalised
-from components.markup import render
+from components.text.answer import verdict
+from components.text.labels import capitalised
+from components.text.markup import render
 from components.views.base import Context
+from components.views.comparison import Comparison, relative_change, signed
 from components.views.levers import change_phrase, lever_name
-from models import budget, limits
 from models.analysis.conditions import Conditions
 from models.analysis.levers import present_time, what_it_takes
 from models.analysis.outcome import outcome
 from models.analysis.reproduction import threshold
 from models.analysis.sensitivity import Sampling, band, sampled_measures
 from models.analysis.summary import MEASURES, differences, read_comparison
+from models.base import budget, limits
+from models.base.numbers import percent
+from models.base.query import Query
 from models.errors import NotApplicableError
-from models.numbers import percent
-from models.query import Query
 
 _STYLES = Path(__file__).parents[2] / "assets" / "briefing.css"
 _SAMPLES = 200

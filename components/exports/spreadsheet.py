@@ -7,10 +7,10 @@ import re
 import numpy as np
 
 from components.charts.table import Cell, Table
-from components.comparison import Comparison
 from components.views.base import Context
-from models import budget, limits
+from components.views.comparison import Comparison
 from models.analysis.summary import counted_run, read_comparison
+from models.base import budget, limits
 from models.scenario import quantity_fields
 
 _FORMULA = re.compile(r"\s*[=+@]|\s*-(?![\d.]+$)|[\t\r]")

@@ -9,16 +9,16 @@ from markupsafe import Markup
 
 from components.charts.spec import Chart
 from components.charts.table import Table
-from components.labels import Units, compartment_label, moment, quantity_label
-from models import limits
+from components.text.labels import Units, compartment_label, moment, quantity_label
 from models.analysis.conditions import Conditions, read_moment
 from models.analysis.sensitivity import Sampling
-from models.arrays import Array
+from models.base import limits
+from models.base.arrays import Array
+from models.base.numbers import check_range, exact
+from models.base.query import Query
 from models.model import Model
-from models.numbers import check_range, exact
 from models.paper import Paper
 from models.papers import PAPERS
-from models.query import Query
 from models.scenario import Scenario, read_people
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from components.charts.palette import compartment_colors, ordered_colors
 from components.charts.spec import Axis, Chart, Mark, Panel, Series
-from components.labels import parameter_axis
+from components.text.labels import parameter_axis
 from components.views.base import (
     Content,
     Context,
@@ -17,13 +17,13 @@ from components.views.base import (
     shown_choices,
     shown_level,
 )
-from models import budget, limits
 from models.analysis.bifurcation import Diagram, SpecialPoint, bifurcation, read_request
 from models.analysis.equilibria import equilibria
 from models.analysis.sweep import default_values
-from models.arrays import Values
+from models.base import budget, limits
+from models.base.arrays import Values
+from models.base.numbers import check_range, exact, rounded
 from models.errors import NotApplicableError
-from models.numbers import check_range, exact, rounded
 
 _POINTS = {
     "fold": ("Fold", "diamond"),

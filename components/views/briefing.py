@@ -1,12 +1,12 @@
 """The briefing, previewed on the page."""
 
-from components.comparison import Comparison
 from components.exports import briefing
-from components.markup import render
+from components.text.markup import render
 from components.views.base import Content, Context, Option, View, people_option
-from models import limits
+from components.views.comparison import Comparison
 from models.analysis.summary import read_comparison
-from models.numbers import exact
+from models.base import limits
+from models.base.numbers import exact
 
 
 def options(context: Context) -> list[Option]:

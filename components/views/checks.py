@@ -3,7 +3,7 @@
 from collections import Counter
 
 from components.charts.table import Table
-from components.markup import render
+from components.text.markup import render
 from components.views.base import Content, Context, View
 from models.catalogue import paper_checks
 

@@ -1,12 +1,12 @@
 """Pinned scenarios, overlaid and tabulated."""
 
 from components.charts.spec import Chart
-from components.comparison import Comparison
-from components.markup import render
+from components.text.markup import render
 from components.views.base import Content, Context, View, people_option
-from models import limits
+from components.views.comparison import Comparison
 from models.analysis.summary import differences, pin_fields, read_comparison
-from models.query import Query
+from models.base import limits
+from models.base.query import Query
 from models.scenario import quantity_fields
 
 

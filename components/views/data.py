@@ -7,18 +7,18 @@ import numpy as np
 from components.charts.palette import RED, compartment_colors
 from components.charts.spec import Axis, Chart, Panel, Series
 from components.charts.table import Table
-from components.labels import quantity_label
-from components.markup import render
+from components.text.labels import quantity_label
+from components.text.markup import render
 from components.views.base import Content, Context, Option, View, people_option
 from models.analysis.fit import Fit, fit, read_effort, read_free
-from models.arrays import Array
+from models.base.arrays import Array
+from models.base.query import encode
 from models.data import observations
 from models.data.observations import Observations
 from models.data.table import ENCODINGS
 from models.data.table import Table as Upload
 from models.data.workbook import is_workbook
 from models.errors import ModelError
-from models.query import encode
 from models.scenario import quantity_fields
 
 _DETECT = {"": "As detected"}

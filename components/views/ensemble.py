@@ -6,13 +6,13 @@ import numpy as np
 
 from components.charts.palette import compartment_colors
 from components.charts.spec import Axis, Chart, Panel, Series
-from components.labels import Units, change_marks, time_axis
+from components.text.labels import Units, change_marks, time_axis
 from components.views.base import Content, Context, Option, View, number_list
-from models import budget, limits
 from models.analysis.ensemble import SIDE_BY_SIDE, Settings, ensemble
+from models.base import budget, limits
+from models.base.numbers import exact, percent
+from models.base.query import blame
 from models.language.symbols import symbol_text
-from models.numbers import exact, percent
-from models.query import blame
 from models.scenario import Scenario
 
 _PER = {"model": "The model's units", "living": "Share of those alive"}

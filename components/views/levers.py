@@ -1,15 +1,15 @@
 """What would it take to end addiction?"""
 
-from components.answer import r0_text
 from components.charts.table import Table
-from components.labels import capitalised, moment
-from components.markup import render
+from components.text.answer import r0_text
+from components.text.labels import capitalised, moment
+from components.text.markup import render
 from components.views.base import Content, Context, Option, View, moment_option
 from models.analysis.conditions import read_moment
 from models.analysis.levers import Requirement, present_time, what_it_takes
-from models.changes import Change
+from models.base.numbers import percent, rounded
 from models.model import Model
-from models.numbers import percent, rounded
+from models.scenario.changes import Change
 
 
 def change_phrase(need: Requirement) -> str:

@@ -6,14 +6,14 @@ import numpy as np
 
 from components.charts.palette import BLUE, compartment_colors
 from components.charts.spec import Axis, Chart, Panel, Series
-from components.labels import compartment_label, time_axis
-from components.markup import render
+from components.text.labels import compartment_label, time_axis
+from components.text.markup import render
 from components.views.base import Content, Context, Option, View
 from models.analysis.equilibria import infeasible_equilibria
 from models.analysis.method import MethodStudy, study
-from models.arrays import Array
+from models.base.arrays import Array
+from models.base.numbers import exact
 from models.language.symbols import symbol_text
-from models.numbers import exact
 from models.solvers.abm import STARTING_STEPS
 
 

@@ -2,10 +2,10 @@
 
 from markupsafe import Markup
 
-from components.answer import r0_text
+from components.charts.flow_diagram import flow_diagram
 from components.charts.table import Table
-from components.flow_diagram import flow_diagram
-from components.markup import render
+from components.text.answer import r0_text
+from components.text.markup import render
 from components.views import series
 from components.views.base import Content, Context, View, moment_option, parameter_set_note
 from models.analysis.formula import r0_formula

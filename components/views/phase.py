@@ -4,8 +4,8 @@ import numpy as np
 
 from components.charts.portrait import path_series, plane_series
 from components.charts.spec import Chart, Panel, Series
-from components.labels import compartment_label
-from components.markup import render
+from components.text.labels import compartment_label
+from components.text.markup import render
 from components.views.base import (
     Content,
     Context,
@@ -17,14 +17,14 @@ from components.views.base import (
     parameter_set_note,
     read_orders,
 )
-from models import budget
 from models.analysis import phase
 from models.analysis.conditions import Conditions, read_moment
 from models.analysis.equilibria import Equilibrium, equilibria
 from models.analysis.plane import Plane, find_plane, portrait
 from models.analysis.trajectory import trajectory
+from models.base import budget
+from models.base.numbers import exact, rounded
 from models.errors import NotApplicableError
-from models.numbers import exact, rounded
 from models.scenario import Scenario
 
 _STABILITY_SYMBOLS = {"Stable": "circle", "Unstable": "circle-open", "Borderline": "diamond-open"}

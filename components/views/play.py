@@ -5,17 +5,17 @@ from typing import Any
 import numpy as np
 
 from components.charts import palette
+from components.charts.flow_diagram import arrows, flow_diagram
 from components.charts.spec import Chart, Panel, Series
-from components.flow_diagram import arrows, flow_diagram
-from components.labels import change_marks, moment, parameter_axis, time_axis
-from components.markup import render
+from components.text.labels import change_marks, moment, parameter_axis, time_axis
+from components.text.markup import render
 from components.views.base import Content, Context, Option, View, moment_option, parameter_set_note
 from components.views.bifurcation import branch_series, range_options
 from models.analysis.bifurcation import bifurcation, read_request
 from models.analysis.ramp import SEED_SHARE, STEPS, ramp
 from models.analysis.trajectory import trajectory
-from models.arrays import Array
-from models.numbers import percent, rounded
+from models.base.arrays import Array
+from models.base.numbers import percent, rounded
 
 _MODES = {"time": "Time", "ramp": "A parameter, up and down"}
 _FRAMES = 161

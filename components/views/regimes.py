@@ -2,7 +2,7 @@
 
 from components.charts import palette
 from components.charts.spec import Chart, Panel, Series
-from components.labels import parameter_axis
+from components.text.labels import parameter_axis
 from components.views.base import (
     Content,
     Context,
@@ -14,7 +14,7 @@ from components.views.base import (
 )
 from models.analysis.equilibria import equilibria
 from models.analysis.regimes import REGIMES, read_axes, regime_map, regime_of
-from models.numbers import exact
+from models.base.numbers import exact
 
 _CURVES = {"R0=1": ("R0 = 1", "solid"), "fold": ("Fold", "dash"), "hopf": ("Hopf", "dot")}
 

@@ -7,8 +7,8 @@ import numpy as np
 from components.charts import palette
 from components.charts.spec import Axis, Chart, Mark, Panel, Series
 from components.charts.table import Table
-from components.labels import capitalised, parameter_axis, quantity_label
-from components.markup import render
+from components.text.labels import capitalised, parameter_axis, quantity_label
+from components.text.markup import render
 from components.views.base import (
     Content,
     Context,
@@ -20,16 +20,16 @@ from components.views.base import (
     parameter_set_note,
     sampling_options,
 )
-from models import limits
 from models.analysis.bifurcation import main_parameter, read_span
 from models.analysis.conditions import read_moment
 from models.analysis.reproduction import elasticities, reproduction_numbers
 from models.analysis.sensitivity import OUTPUTS, Sampling, Sensitivity, sensitivity
 from models.analysis.sweep import default_values
-from models.arrays import Values
+from models.base import limits
+from models.base.arrays import Values
+from models.base.numbers import check_range, exact, percent, rounded
+from models.base.query import Query
 from models.errors import NotApplicableError
-from models.numbers import check_range, exact, percent, rounded
-from models.query import Query
 
 _CHARTS = {
     "all": "All four",

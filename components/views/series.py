@@ -4,11 +4,11 @@ import numpy as np
 
 from components.charts.palette import compartment_colors
 from components.charts.spec import Chart, Panel, Series
-from components.labels import change_marks, compartment_label, moment, time_axis
+from components.text.labels import change_marks, compartment_label, moment, time_axis
 from components.views.base import Content, Context, Option, View, people_option, sampling_options
 from models.analysis.sensitivity import Sampling, band
 from models.analysis.trajectory import trajectory
-from models.numbers import percent
+from models.base.numbers import percent
 
 _LAYOUTS = {"together": "Together", "panels": "One panel each"}
 _SCALES = {"linear": "Linear", "log": "Logarithmic"}

@@ -2,7 +2,7 @@
 
 from components.charts.palette import ordered_colors
 from components.charts.spec import Chart, Panel, Series
-from components.labels import change_marks, quantity_label, quantity_symbol, time_axis
+from components.text.labels import change_marks, quantity_label, quantity_symbol, time_axis
 from components.views.base import (
     Content,
     Context,
@@ -17,8 +17,8 @@ from components.views.base import (
 )
 from models.analysis.sweep import Sweep, default_values, opening_quantities, read_request, sweep
 from models.analysis.trajectory import trajectory
-from models.arrays import Values
-from models.numbers import exact, rounded
+from models.base.arrays import Values
+from models.base.numbers import exact, rounded
 from models.scenario import Scenario
 
 _RANGE_FIELDS = ("from", "to", "sweep.count")

@@ -6,18 +6,18 @@ from typing import Any
 from flask import Blueprint, Response, request
 
 from components.exports import briefing, spreadsheet
-from components.tabs import VIEWS
+from components.page.tabs import VIEWS
 from components.views.base import Context
 from components.web import jobs
 from components.web.responses import file_response, json_response, page_address, read_request
 from components.web.results import ANALYSES, describe_model, table_result
-from models import custom, fields, scenario_file
-from models.catalogue import UnknownModelError, load_scenario
+from models.base import fields
+from models.base.numbers import quoted
+from models.base.query import Query
+from models.catalogue import UnknownModelError, custom, load_scenario, scenario_file
 from models.errors import InputError
 from models.language.sbml import to_sbml
-from models.numbers import quoted
 from models.papers import PAPERS
-from models.query import Query
 
 routes = Blueprint("api", __name__, url_prefix="/api")
 

@@ -17,7 +17,7 @@ from multiprocessing.connection import Connection
 from typing import Any, TypeVar
 
 from components.web.settings import LONG_JOBS_WAITING
-from models import budget, cache, limits
+from models.base import budget, cache, limits
 from models.errors import ModelError, SolveError
 
 T = TypeVar("T")

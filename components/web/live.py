@@ -10,15 +10,15 @@ from contextlib import closing
 import segno
 from flask import Blueprint, Response, current_app, request
 
-from components import page_update
 from components.exports.spreadsheet import to_csv
-from components.page_update import PageRequest
+from components.page import page_update
+from components.page.page_update import PageRequest
 from components.web import jobs
 from components.web.responses import file_response, json_response, page_address, to_json
+from models.base.query import Query
 from models.catalogue import load_scenario
 from models.data.example import example_table
 from models.errors import ModelError
-from models.query import Query
 
 routes = Blueprint("live", __name__, url_prefix="/_live/<model_id>")
 

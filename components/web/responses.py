@@ -9,9 +9,9 @@ import orjson
 from flask import Response, current_app, request, send_file
 
 from components.web.jobs import BusyError
+from models.base.query import Query
 from models.catalogue import UnknownModelError
 from models.errors import InputError, ModelError
-from models.query import Query
 
 
 def to_json(value: Any) -> bytes:

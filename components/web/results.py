@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from components.charts.table import Cell, Table
-from components.comparison import Comparison
 from components.views.base import Context
 from components.views.checks import checks_table
+from components.views.comparison import Comparison
 from components.views.model import parameter_table
 from models.analysis import bifurcation, fit, levers, regimes, sweep
 from models.analysis.conditions import read_moment
@@ -21,15 +21,15 @@ from models.analysis.reproduction import elasticities, threshold
 from models.analysis.sensitivity import OUTPUTS, Sampling, sensitivity
 from models.analysis.summary import differences, read_comparison
 from models.analysis.trajectory import read_times, trajectory
-from models.arrays import Array
+from models.base.arrays import Array
+from models.base.query import Query
 from models.catalogue import paper_checks
-from models.custom import to_text
+from models.catalogue.custom import to_text
 from models.data import observations
 from models.errors import InputError, NotApplicableError
 from models.language import expression
 from models.model import Model
 from models.paper import Paper
-from models.query import Query
 
 Json = dict[str, Any]
 

@@ -9,7 +9,7 @@ from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 from components.web import api, live, security, static
 from components.web.responses import error_response, failure_response
 from components.web.settings import Settings
-from models import limits
+from models.base import limits
 from models.errors import ModelError
 
 

@@ -12,12 +12,12 @@ from models.analysis.conditions import Conditions
 from models.analysis.continuation import Path, Span, Tracer
 from models.analysis.equilibria import find_equilibria
 from models.analysis.reproduction import drug_free_states, reproduction_numbers
-from models.arrays import Array
-from models.cache import cached
+from models.base.arrays import Array
+from models.base.cache import cached
+from models.base.numbers import exact, rounded
+from models.base.query import Query
 from models.errors import InputError, NotApplicableError
 from models.model import Model
-from models.numbers import exact, rounded
-from models.query import Query
 
 Kind = Literal["transcritical", "fold", "hopf"]
 

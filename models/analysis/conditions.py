@@ -6,10 +6,10 @@ from functools import lru_cache
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from models import limits
-from models.arrays import Array, Mask, Values
+from models.base import limits
+from models.base.arrays import Array, Mask, Values
+from models.base.query import Query
 from models.model import Model
-from models.query import Query
 from models.scenario import Scenario
 
 

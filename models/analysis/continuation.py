@@ -11,9 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg.lapack import dgesv
 
-from models import budget
 from models.analysis.conditions import Conditions
-from models.arrays import Array
+from models.base import budget
+from models.base.arrays import Array
 
 _LONGEST_STEP = 0.16
 _SHORTEST_STEP = 1e-7

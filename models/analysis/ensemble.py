@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from models import budget, limits
 from models.analysis.sensitivity import SEED_LIMIT
 from models.analysis.trajectory import simulate
-from models.arrays import Array
-from models.cache import cached
+from models.base import budget, limits
+from models.base.arrays import Array
+from models.base.cache import cached
+from models.base.numbers import exact, rounded
+from models.base.query import Query
 from models.errors import InputError, NotApplicableError
-from models.numbers import exact, rounded
-from models.query import Query
 from models.scenario import Scenario
 from models.solvers.poisson import TURNOVER, PoissonRuns
 

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models import budget
 from models.analysis import stability
 from models.analysis.conditions import Conditions
 from models.analysis.level_scan import LevelScan, polish
 from models.analysis.reproduction import Threshold, find_threshold, threshold
-from models.arrays import Array, least_step
-from models.cache import cached
+from models.base import budget
+from models.base.arrays import Array, least_step
+from models.base.cache import cached
 
 _RANDOM_STARTS = 96
 

@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.optimize import least_squares
 
-from models import budget, limits
 from models.analysis import fit_quality
 from models.analysis.sensitivity import SEED_LIMIT
-from models.arrays import Array
+from models.base import budget, limits
+from models.base.arrays import Array
+from models.base.numbers import check_range, parse_number, quoted
+from models.base.query import Query, blame
 from models.data.observations import Observations, predict
 from models.errors import InputError, ModelError, SolveError
-from models.numbers import check_range, parse_number, quoted
-from models.query import Query, blame
 from models.scenario import Scenario, quantity_bounds
 
 _REACH = 1e6  # by default an estimate stays within this factor of the scenario's value

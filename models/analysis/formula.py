@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from functools import reduce
 from typing import Any
 
-from models import budget, limits
 from models.analysis.conditions import Conditions
 from models.analysis.reproduction import susceptible, threshold
-from models.cache import cached
+from models.base import budget, limits
+from models.base.cache import cached
 from models.language.expression import Expression, ExpressionError, Operation, constant, names
 from models.model import Model
 

@@ -8,9 +8,9 @@ function on either side of an extremum, which a scan separates however close the
 import numpy as np
 from scipy.optimize import brentq
 
-from models import budget
 from models.analysis.conditions import Conditions
-from models.arrays import Array, solve_each
+from models.base import budget
+from models.base.arrays import Array, solve_each
 
 # As multiples of the population; dense where most equilibria lie.
 _LEVELS = np.concatenate(

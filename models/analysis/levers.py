@@ -9,16 +9,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from models import budget
 from models.analysis.conditions import Conditions
 from models.analysis.equilibria import equilibria
 from models.analysis.outcome import find_outcome
 from models.analysis.reproduction import find_threshold
-from models.cache import cached
-from models.changes import Change
+from models.base import budget
+from models.base.cache import cached
 from models.errors import NotApplicableError
 from models.model import Parameter
 from models.scenario import Scenario
+from models.scenario.changes import Change
 
 _FACTORS = (1.02, 1.1, 1.25, 1.5, 2, 3, 5, 10, 30, 100, 1000)
 _PRECISION = 1e-6

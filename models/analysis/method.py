@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from models import budget, limits
 from models.analysis.trajectory import relative_error, simulate, stable_step
-from models.arrays import Array
-from models.cache import cached
+from models.base import budget, limits
+from models.base.arrays import Array
+from models.base.cache import cached
 from models.errors import NotApplicableError
 from models.scenario import Scenario
 from models.solvers import abm, lsoda

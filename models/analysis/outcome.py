@@ -8,8 +8,8 @@ import numpy as np
 
 from models.analysis.conditions import Conditions
 from models.analysis.equilibria import Equilibria, equilibria, find_equilibria
-from models.arrays import Array
-from models.cache import cached
+from models.base.arrays import Array
+from models.base.cache import cached
 from models.errors import SolveError
 from models.scenario import Scenario
 from models.solvers import caputo, lsoda

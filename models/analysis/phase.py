@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from models import limits
 from models.analysis.plane import Plane
+from models.base import limits
+from models.base.numbers import check_range, exact, parse_number, quoted
+from models.base.query import Query, blame
 from models.errors import InputError
 from models.model import Model
-from models.numbers import check_range, exact, parse_number, quoted
-from models.query import Query, blame
 from models.scenario import Scenario
 
 # Places in the window of a planar portrait, and multiples of the two plotted starts elsewhere.

@@ -10,12 +10,12 @@ import numpy as np
 from contourpy import contour_generator
 from scipy.integrate import solve_ivp
 
-from models import budget
 from models.analysis.conditions import Conditions
 from models.analysis.equilibria import Equilibrium, equilibria
-from models.arrays import Array
-from models.cache import cached
-from models.numbers import round_up
+from models.base import budget
+from models.base.arrays import Array
+from models.base.cache import cached
+from models.base.numbers import round_up
 
 
 @dataclass(frozen=True)

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models import budget
 from models.analysis.conditions import Conditions
 from models.analysis.continuation import Span
 from models.analysis.reproduction import drug_free_states
 from models.analysis.trajectory import simulate
-from models.arrays import Array
-from models.cache import cached
+from models.base import budget
+from models.base.arrays import Array
+from models.base.cache import cached
 from models.errors import NotApplicableError
 from models.scenario import Scenario
 

@@ -6,17 +6,17 @@ from itertools import groupby, pairwise
 import numpy as np
 from contourpy import contour_generator
 
-from models import budget
 from models.analysis.bifurcation import Diagram, find_diagram, read_span
 from models.analysis.conditions import Conditions
 from models.analysis.continuation import Span
 from models.analysis.equilibria import Equilibria
 from models.analysis.reproduction import reproduction_numbers
-from models.arrays import Array
-from models.cache import cached
+from models.base import budget
+from models.base.arrays import Array
+from models.base.cache import cached
+from models.base.query import Query
 from models.errors import InputError, NotApplicableError
 from models.model import Model
-from models.query import Query
 
 REGIMES = {
     "drug-free": "Dies out",

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import eig
 
-from models import budget
 from models.analysis.conditions import Conditions
-from models.arrays import Array, Mask, least_step, solve_each
-from models.cache import cached
+from models.base import budget
+from models.base.arrays import Array, Mask, least_step, solve_each
+from models.base.cache import cached
 from models.errors import NotApplicableError, SolveError
 from models.model import Model
 from models.scenario import Segment

@@ -6,16 +6,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import stdtr
 
-from models import budget, limits
 from models.analysis.conditions import Conditions
 from models.analysis.outcome import find_outcome
 from models.analysis.reproduction import reproduction_numbers, threshold
 from models.analysis.summary import COUNTED_IN_PEOPLE, measure, simulate_counted
 from models.analysis.trajectory import peak, simulate, trajectory
-from models.arrays import Array
-from models.cache import cached
+from models.base import budget, limits
+from models.base.arrays import Array
+from models.base.cache import cached
+from models.base.query import Query
 from models.errors import InputError, ModelError, NotApplicableError, SolveError
-from models.query import Query
 from models.scenario import Scenario
 
 OUTPUTS = {"R0": "R0", "peak": "the peak", "long-run": "the long-run level"}

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.analysis.conditions import Conditions
-from models.arrays import Array, Values
+from models.base.arrays import Array, Values
 
 Spectrum = NDArray[np.complexfloating]
 

@@ -3,15 +3,15 @@
 import math
 from dataclasses import dataclass, replace
 
-from models import limits
 from models.analysis.conditions import Conditions
 from models.analysis.reproduction import threshold
 from models.analysis.trajectory import Trajectory, peak, simulate
-from models.cache import cached
+from models.base import limits
+from models.base.cache import cached
+from models.base.numbers import quoted, rounded
+from models.base.query import Query, blame
 from models.errors import InputError
 from models.language.symbols import symbol_text
-from models.numbers import quoted, rounded
-from models.query import Query, blame
 from models.scenario import Scenario, quantity_fields
 
 MEASURES = {

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models import budget, limits
 from models.analysis.bifurcation import main_parameter
 from models.analysis.trajectory import Trajectory, trajectory
-from models.arrays import Values
+from models.base import budget, limits
+from models.base.arrays import Values
+from models.base.numbers import check_range, exact
+from models.base.query import Query, blame
 from models.errors import SolveError
 from models.model import Model
-from models.numbers import check_range, exact
-from models.query import Query, blame
 from models.scenario import Scenario, quantity_bounds
 
 _DEFAULT_COUNT = 5

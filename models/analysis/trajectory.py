@@ -5,16 +5,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from models import limits
-from models.arrays import Array, Values
-from models.cache import cached
+from models.base import limits
+from models.base.arrays import Array, Values
+from models.base.cache import cached
+from models.base.numbers import exact, percent, rounded
+from models.base.query import Query
 from models.errors import InputError, SolveError
-from models.numbers import exact, percent, rounded
-from models.query import Query
+from models.model.system import Counters
 from models.scenario import Scenario
 from models.solvers import abm, caputo, lsoda
 from models.solvers.problem import EXPLOSION, Problem, Solution, explained_failures, exploded
-from models.system import Counters
 
 ODE_ACCURACY = 1e-6
 COARSEST_ACCEPTED = 1e-2

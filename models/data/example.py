@@ -4,9 +4,9 @@ import numpy as np
 
 from models.analysis.bifurcation import main_parameter
 from models.analysis.trajectory import simulate
+from models.base.numbers import exact
+from models.base.query import Query
 from models.model import Model
-from models.numbers import exact
-from models.query import Query
 from models.scenario import Scenario
 
 COLUMN = "synthetic level"

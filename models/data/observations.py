@@ -7,15 +7,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 from dateutil.relativedelta import relativedelta
 
-from models import budget, limits
 from models.analysis.trajectory import simulate
-from models.arrays import Array
+from models.base import budget, limits
+from models.base.arrays import Array
+from models.base.numbers import quoted
+from models.base.query import Query, blame
 from models.data.table import Table, read_table
 from models.data.workbook import is_workbook
 from models.errors import InputError
 from models.model import Model
-from models.numbers import quoted
-from models.query import Query, blame
 from models.scenario import Scenario, read_people
 
 DAYS = {"days": 1.0, "weeks": 7.0, "months": 365.25 / 12, "years": 365.25}

@@ -4,12 +4,12 @@ import re
 from dataclasses import dataclass, field
 from graphlib import CycleError, TopologicalSorter
 
-from models import limits
+from models.base import limits
+from models.base.numbers import quoted
 from models.errors import InputError
 from models.language import expression
 from models.language.expression import FUNCTIONS, NAME, ExpressionError, suggestion
 from models.model import Flow
-from models.numbers import quoted
 
 _ARROW = re.compile(r"->|=>")
 _PIECE = re.compile(r'(?:"[^"]*"|[^;#/]|/(?!/))*')

@@ -6,8 +6,8 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
-from models import limits
-from models.numbers import exact, quoted
+from models.base import limits
+from models.base.numbers import exact, quoted
 
 FUNCTIONS = ("exp", "log", "sqrt")
 NAME = r"[A-Za-z_][A-Za-z0-9_]*"

@@ -1,9 +1,9 @@
 """Typeset equations as MathML, which browsers draw without a script, offline and in print."""
 
+from models.base.numbers import exact
 from models.language.expression import Expression, Operation, precedence
 from models.language.symbols import symbol_parts
 from models.model import Model
-from models.numbers import exact
 
 # Names hold only letters, digits and _, so nothing here needs escaping.
 _SIGNS = {"+": "<mo>+</mo>", "-": "<mo>−</mo>"}

@@ -3,9 +3,9 @@
 from itertools import pairwise
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
+from models.base.numbers import exact
 from models.errors import NotApplicableError
 from models.language.expression import Expression, Operation
-from models.numbers import exact
 from models.scenario import Scenario
 
 _OPERATORS = {"+": "plus", "-": "minus", "neg": "minus", "*": "times", "/": "divide"}

@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 from scipy.special import xlogy
 
-from models import budget, limits
-from models.arrays import Array
+from models.base import budget, limits
+from models.base.arrays import Array
 from models.errors import InputError
 from models.language.expression import Expression, Operation
 

@@ -3,11 +3,11 @@
 from models.analysis.conditions import Conditions
 from models.analysis.equilibria import Equilibria, equilibria
 from models.analysis.reproduction import threshold
+from models.base.numbers import rounded
+from models.base.query import Query
 from models.language import expression
 from models.model import Model
-from models.numbers import rounded
 from models.paper import Check, Verdict
-from models.query import Query
 from models.scenario import Scenario
 
 AS_PRINTED = "The equations give the printed value."

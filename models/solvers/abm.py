@@ -13,8 +13,8 @@ from functools import partial
 
 import numpy as np
 
-from models import budget, limits
-from models.arrays import Array, Values
+from models.base import budget, limits
+from models.base.arrays import Array, Values
 from models.scenario import Segment
 from models.solvers.problem import Problem, Solution
 

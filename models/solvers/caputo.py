@@ -13,8 +13,8 @@ import numpy as np
 from scipy.linalg.lapack import dgetrf, dgetrs
 from scipy.special import gamma
 
-from models import budget, limits
-from models.arrays import Array
+from models.base import budget, limits
+from models.base.arrays import Array
 from models.errors import SolveError
 from models.scenario import Segment
 from models.solvers.memory import NODES, POWERS, SHORTEST_STEP, Memory

@@ -8,8 +8,8 @@ import warnings
 import numpy as np
 from scipy.integrate import ODEintWarning, odeint
 
-from models import budget, limits
-from models.arrays import Array, Values
+from models.base import budget, limits
+from models.base.arrays import Array, Values
 from models.errors import SolveError
 from models.language.tape import ScalarFunction
 from models.solvers.problem import EXPLOSION, Problem, Solution, exploded

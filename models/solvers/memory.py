@@ -12,7 +12,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import factorial, gammainc, roots_jacobi
 
-from models.arrays import Array
+from models.base.arrays import Array
 
 # The five Radau points of a step. The last is its end, which is what damps stiff components.
 NODES = np.append((roots_jacobi(4, 1, 0)[0] + 1) / 2, 1.0)

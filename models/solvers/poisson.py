@@ -10,8 +10,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from models import budget, limits
-from models.arrays import Array, Values
+from models.base import budget, limits
+from models.base.arrays import Array, Values
 from models.errors import NotApplicableError, SolveError
 from models.scenario import Scenario
 from models.solvers.problem import flow_name

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.arrays import Array, Mask, Values
+from models.base.arrays import Array, Mask, Values
 from models.errors import SolveError
 from models.language.tape import Program, ScalarFunction
 from models.model import Model
+from models.model.system import Counters
 from models.scenario import Scenario, Segment
-from models.system import Counters
 
 # From ascending times to the states at those times, one row each.
 Solution = Callable[[Array], Array]

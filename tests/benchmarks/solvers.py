@@ -7,7 +7,6 @@ import numpy as np
 import rebop
 from scipy.integrate import solve_ivp
 
-from models import cache
 from models.analysis.bifurcation import find_diagram
 from models.analysis.conditions import Conditions
 from models.analysis.continuation import Span
@@ -15,6 +14,7 @@ from models.analysis.ensemble import Settings, ensemble
 from models.analysis.sensitivity import Sampling, band
 from models.analysis.sweep import sweep
 from models.analysis.trajectory import plotting_grid, relative_error, simulate
+from models.base import cache
 from models.catalogue import load_scenario
 from models.papers import PAPERS
 from models.solvers import caputo

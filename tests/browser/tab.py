@@ -5,7 +5,7 @@ from urllib.parse import urlsplit
 
 import numpy as np
 
-from models.query import Query
+from models.base.query import Query
 
 _SETTLED = """() => document.querySelector(".prose h1") || (
     window.AD?.config && AD.gate.idle && document.body.dataset.view

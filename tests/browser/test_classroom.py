@@ -5,10 +5,10 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from pypdf import PdfReader
 
-from components.tabs import VIEWS
+from components.page.tabs import VIEWS
+from models.base.query import Query
 from models.catalogue import load_scenario
 from models.papers import PAPERS
-from models.query import Query
 
 
 def test_from_the_home_page_to_a_briefing_that_opens_offline(tab, tmp_path):

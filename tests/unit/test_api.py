@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from components.web.results import ANALYSES
-from models import cache, limits
+from models.base import cache, limits
+from models.base.query import Query
 from models.catalogue import load_scenario
 from models.papers import PAPERS
-from models.query import Query
 from tests.support import READINGS, SIR, random_fields
 
 SMALL = {"sensitivity": "samples=30", "ensemble": "runs=5&order=1&t_end=20"}

@@ -6,10 +6,10 @@ import pytest
 
 from models.analysis.fit import fit, read_free
 from models.analysis.trajectory import simulate
+from models.base.query import Query
 from models.catalogue import load_scenario
 from models.data.observations import align, predict, read_upload
 from models.errors import InputError
-from models.query import Query
 from tests.support import DECAY, SIR, typed
 
 

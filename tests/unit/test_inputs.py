@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
+from models.base.numbers import beside_threshold, exact, parse_number, parse_numbers, rounded
+from models.base.query import Query
 from models.catalogue import load_scenario
 from models.errors import InputError
-from models.numbers import beside_threshold, exact, parse_number, parse_numbers, rounded
-from models.query import Query
 from tests.support import READINGS, random_fields
 
 

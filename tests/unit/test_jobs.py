@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from components.web import jobs
-from models import budget, cache
 from models.analysis.ensemble import Settings, ensemble
 from models.analysis.trajectory import trajectory
+from models.base import budget, cache
 from models.catalogue import load_scenario
 from models.errors import SolveError
 from tests.support import typed

@@ -14,10 +14,10 @@ from models.analysis.method import study
 from models.analysis.outcome import outcome
 from models.analysis.summary import read_comparison, summary
 from models.analysis.trajectory import trajectory
+from models.base.query import Query
 from models.catalogue import load_scenario, paper_checks
 from models.errors import SolveError
 from models.papers import PAPERS
-from models.query import Query
 
 approx = pytest.approx
 DISAGREEMENTS = {

@@ -8,9 +8,9 @@ from scipy.integrate import solve_ivp
 from models.analysis.method import study
 from models.analysis.summary import counted_run, summary
 from models.analysis.trajectory import relative_error, simulate, trajectory
+from models.base.query import Query
 from models.catalogue import load_scenario
 from models.errors import InputError, SolveError
-from models.query import Query
 from models.solvers import caputo
 from models.solvers.problem import Problem
 from tests.peers import pycaputo_solution

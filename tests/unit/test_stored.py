@@ -4,11 +4,10 @@ import json
 
 import pytest
 
-from components import page_update
-from components.page_update import PageRequest
-from models import scenario_file
-from models.catalogue import load_scenario
-from models.query import Query
+from components.page import page_update
+from components.page.page_update import PageRequest
+from models.base.query import Query
+from models.catalogue import load_scenario, scenario_file
 from models.scenario import quantity_fields
 from tests.support import ROOT
 

@@ -4,17 +4,17 @@ import numpy as np
 import pytest
 import sympy
 
-from models import custom, limits, scenario_file
 from models.analysis.conditions import Conditions
 from models.analysis.equilibria import equilibria
 from models.analysis.formula import r0_formula
 from models.analysis.summary import summary
 from models.analysis.trajectory import relative_error, trajectory
-from models.catalogue import load_scenario
+from models.base import limits
+from models.base.query import Query
+from models.catalogue import custom, load_scenario, scenario_file
 from models.errors import InputError, ModelError, NotApplicableError
 from models.language import expression
 from models.language.sbml import to_sbml
-from models.query import Query
 from tests.peers import roadrunner_for
 from tests.support import READINGS, SIR, typed
 

@@ -3,13 +3,13 @@ import orjson
 import plotly.graph_objects as go
 import pytest
 
-from components import page_update
-from components.page_update import PageRequest
-from components.tabs import VIEWS
+from components.page import page_update
+from components.page.page_update import PageRequest
+from components.page.tabs import VIEWS
 from components.web.responses import to_json
+from models.base.query import Query
 from models.catalogue import load_scenario
 from models.papers import PAPERS
-from models.query import Query
 from tests.support import DECAY, PREDATION, READINGS, SIR, random_fields
 
 QUICK = "samples=20&runs=5&population=1000"

@@ -2,7 +2,7 @@
 
 from models.analysis.conditions import Conditions
 from models.analysis.reproduction import threshold
-from models.numbers import beside_threshold, exact, rounded
+from models.base.numbers import beside_threshold, exact, rounded
 from models.paper import Citation, Paper, Preset, Remarks
 from models.papers.education.checks import checks
 from models.papers.education.lesson import LESSON

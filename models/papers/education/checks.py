@@ -4,7 +4,7 @@ import numpy as np
 
 from models.analysis.reproduction import elasticities, reproduction_numbers
 from models.analysis.sensitivity import Sampling, draw, prcc, r0_sensitivity
-from models.numbers import percent, rounded
+from models.base.numbers import percent, rounded
 from models.paper import Check
 from models.papers.checking import (
     conditions_at,

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from models import limits
+from models.base import limits
 from models.model import Compartment, Flow, Model, Openings, Parameter
 
 RATE = "per day"

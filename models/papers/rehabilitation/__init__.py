@@ -1,6 +1,6 @@
 """Maulida, Side and Syam: South Sulawesi, by Adams-Bashforth-Moulton."""
 
-from models.numbers import percent, rounded
+from models.base.numbers import percent, rounded
 from models.paper import Citation, Paper, Preset, Remarks
 from models.papers.rehabilitation.checks import PRINTED_STEPS, checks
 from models.papers.rehabilitation.lesson import LESSON

@@ -4,7 +4,7 @@ import numpy as np
 
 from models.analysis.equilibria import infeasible_equilibria
 from models.analysis.method import study
-from models.numbers import percent, rounded
+from models.base.numbers import percent, rounded
 from models.paper import Check, PrintedSteps
 from models.papers.checking import (
     conditions_at,

@@ -4,7 +4,7 @@ import numpy as np
 
 from models.analysis.bifurcation import bifurcation
 from models.analysis.continuation import Span
-from models.numbers import rounded
+from models.base.numbers import rounded
 from models.paper import Check
 from models.papers.checking import (
     conditions_at,

@@ -5,7 +5,7 @@ import numpy as np
 from models.analysis.conditions import Conditions
 from models.analysis.equilibria import equilibria
 from models.analysis.regimes import regime_of
-from models.numbers import beside_threshold
+from models.base.numbers import beside_threshold
 from models.paper import Remarks
 from models.scenario import Scenario
 

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from models import limits
+from models.base import limits
+from models.base.numbers import check_range, exact, parse_number, quoted, rounded
+from models.base.query import blame
 from models.errors import InputError
 from models.model import Model
-from models.numbers import check_range, exact, parse_number, quoted, rounded
-from models.query import blame
 
 
 @dataclass(frozen=True)

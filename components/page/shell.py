@@ -3,7 +3,7 @@
 import dash_mantine_components as dmc
 from dash import html, page_container
 
-from components.markup import render
+from components.text.markup import render
 from models.papers import PAPERS
 
 _THEME = {

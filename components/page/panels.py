@@ -5,19 +5,19 @@ from typing import Any
 
 from markupsafe import Markup
 
-from components.controls import opening_sliders
-from components.labels import capitalised, quantity_label
-from components.markup import render
-from components.tabs import GROUPS
+from components.page.controls import opening_sliders
+from components.page.tabs import GROUPS
+from components.text.labels import capitalised, quantity_label
+from components.text.markup import render
 from components.views.base import Context, Option, View
+from models.base.numbers import exact, quoted
+from models.base.query import Query
 from models.catalogue import load_scenario
-from models.changes import parse_change
 from models.errors import InputError
 from models.model import Model
-from models.numbers import exact, quoted
 from models.papers import PAPERS
-from models.query import Query
 from models.scenario import Scenario, quantity_fields
+from models.scenario.changes import parse_change
 
 _MODES = ("", "present", "embed")
 _SOLVERS = {"auto": "Automatic (adaptive steps)", "abm5": "Adams-Bashforth-Moulton (step h)"}

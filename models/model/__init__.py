@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from models import limits
-from models.arrays import Array, Mask, Values
+from models.base import limits
+from models.base.arrays import Array, Mask, Values
+from models.base.fields import parameter_field
+from models.base.numbers import quoted
 from models.errors import InputError
-from models.fields import parameter_field
 from models.language.expression import Expression, names, parse, suggestion
 from models.language.symbols import symbol_text
-from models.numbers import quoted
-from models.system import System
+from models.model.system import System
 
 _ADDICTION_DEATH = re.compile(r"addiction death|overdose", re.IGNORECASE)
 

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from components.answer import r0_text
 from components.charts import palette
 from components.charts.spec import Dash, Panel, Series
 from components.charts.table import Cell, Table
-from components.labels import Units, change_marks, moment, time_axis
+from components.text.answer import r0_text
+from components.text.labels import Units, change_marks, moment, time_axis
 from models.analysis.summary import (
     COUNTED_IN_PEOPLE,
     MEASURES,
@@ -16,7 +16,7 @@ from models.analysis.summary import (
     counted_run,
     summary,
 )
-from models.numbers import percent, rounded
+from models.base.numbers import percent, rounded
 
 _DASHES: tuple[Dash, ...] = (
     "dash",

@@ -8,11 +8,11 @@ import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
-from components.markup import attributes
-from models import limits
+from components.text.markup import attributes
+from models.base import limits
+from models.base.numbers import exact, round_up
 from models.language.symbols import symbol_parts
 from models.model import Model
-from models.numbers import exact, round_up
 
 
 @dataclass(frozen=True)

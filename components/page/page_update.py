@@ -6,19 +6,18 @@ from typing import Any
 
 from markupsafe import Markup
 
-from components import panels
-from components.answer import answer
 from components.charts.plotly_figure import for_browser
 from components.charts.table import Table, chart_table
-from components.controls import structure_key
-from components.markup import glossed, render
-from components.tabs import VIEWS
+from components.page import panels
+from components.page.controls import structure_key
+from components.page.tabs import VIEWS
+from components.text.answer import answer
+from components.text.markup import glossed, render
 from components.views.base import Content, Context, View
-from models import custom
-from models.catalogue import load_scenario
+from models.base.numbers import exact
+from models.base.query import Query, encode
+from models.catalogue import custom, load_scenario
 from models.errors import InputError, ModelError
-from models.numbers import exact
-from models.query import Query, encode
 from models.scenario import quantity_fields
 
 Json = dict[str, Any]

@@ -2,12 +2,12 @@
 
 from functools import lru_cache
 
-from models import limits
+from models.base import limits
+from models.base.numbers import exact, quoted, round_up
+from models.base.query import Pairs
 from models.errors import InputError
 from models.language import antimony, expression
 from models.model import Compartment, Model, Openings, Parameter
-from models.numbers import exact, quoted, round_up
-from models.query import Pairs
 from models.scenario import Scenario
 
 ID = "custom"

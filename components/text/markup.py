@@ -8,8 +8,8 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup, escape
 
-from components.glossary import ANY_TERM, TERMS
-from models.numbers import exact, rounded
+from components.text.glossary import ANY_TERM, TERMS
+from models.base.numbers import exact, rounded
 
 _SUBSCRIPT = re.compile(r"(?<![\w.])([A-Za-zΑ-ω])_([A-Za-z0-9α-ω]+)\b|\b(R)([0c])\b")
 
@@ -50,7 +50,7 @@ def cell(value: object) -> object:
 
 
 _environment = Environment(
-    loader=FileSystemLoader(Path(__file__).parent / "templates"),
+    loader=FileSystemLoader(Path(__file__).parents[1] / "templates"),
     autoescape=True,
     undefined=StrictUndefined,
     trim_blocks=True,

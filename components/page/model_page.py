@@ -15,17 +15,17 @@ from dash import (
     html,
 )
 
-from components.controls import controls
-from components.markup import attributes
+from components.page.controls import controls
+from components.text.markup import attributes
 from components.web.static import PLOTLY_PATH
+from models.base.query import Query
 from models.catalogue import find_model
 from models.papers import PAPERS
-from models.query import Query
 
 
 @cache
 def _page(model_id: str, title: str, question: str) -> html.Div:
-    """The empty elements are filled from the server's replies; see components/page_update.py."""
+    """The empty elements are filled from the server's replies; see page_update.py."""
     paper = PAPERS.get(model_id)
     heading = html.Div(
         [html.H1(title), html.P(question), html.Div(id="actions")],

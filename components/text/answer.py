@@ -4,15 +4,15 @@ import math
 
 from markupsafe import Markup
 
-from components.labels import Units, moment
-from components.markup import render
+from components.text.labels import Units, moment
+from components.text.markup import render
 from components.views.base import Context
 from models.analysis.conditions import Conditions
 from models.analysis.outcome import Outcome, outcome
 from models.analysis.reproduction import threshold
 from models.analysis.trajectory import peak, trajectory
+from models.base.numbers import beside_threshold, rounded
 from models.errors import SolveError
-from models.numbers import beside_threshold, rounded
 from models.paper import Remarks
 from models.scenario import Scenario
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
 
-from models import limits
-from models.arrays import Values
-from models.changes import Change, parse_change
+from models.base import limits
+from models.base.arrays import Values
+from models.base.numbers import check_range, exact
+from models.base.query import Pairs, Query, blame, encode
 from models.errors import InputError
 from models.model import Model
-from models.numbers import check_range, exact
-from models.query import Pairs, Query, blame, encode
+from models.scenario.changes import Change, parse_change
 
 SOLVERS = ("auto", "abm5")
 

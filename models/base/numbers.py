@@ -3,7 +3,7 @@
 import math
 import re
 
-from models import limits
+from models.base import limits
 from models.errors import InputError
 
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)

@@ -4,11 +4,11 @@ from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from urllib.parse import parse_qsl, quote, urlencode
 
-from models import fields, limits
-from models.arrays import Values
+from models.base import fields, limits
+from models.base.arrays import Values
+from models.base.numbers import allowed_range, check_range, parse_number, parse_numbers, quoted
 from models.errors import InputError
 from models.language.expression import suggestion
-from models.numbers import allowed_range, check_range, parse_number, parse_numbers, quoted
 
 Pairs = list[tuple[str, str]]
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from components.charts.spec import Axis, Mark
 from models.analysis.conditions import Conditions
 from models.analysis.reproduction import threshold
+from models.base.numbers import percent, rounded
 from models.language.symbols import symbol_text
 from models.model import Model
-from models.numbers import percent, rounded
 from models.scenario import Scenario
 
 

@@ -4,10 +4,10 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
+from models.base.numbers import exact
+from models.base.query import Query
 from models.catalogue import load_scenario
 from models.errors import InputError
-from models.numbers import exact
-from models.query import Query
 from models.scenario import quantity_fields
 
 VERSION = 1

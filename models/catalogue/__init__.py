@@ -1,14 +1,15 @@
 """From a model's name and a link's fields to a scenario."""
 
-from models import custom, fields
-from models.cache import cached
+from models.base import fields
+from models.base.cache import cached
+from models.base.numbers import quoted
+from models.base.query import Query
+from models.catalogue import custom
 from models.errors import InputError, NotApplicableError
 from models.language.expression import suggestion
 from models.model import Model
-from models.numbers import quoted
 from models.paper import Check
 from models.papers import PAPERS
-from models.query import Query
 from models.scenario import Scenario, quantity_fields
 
 MODEL_IDS = (*PAPERS, custom.ID)

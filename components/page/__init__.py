@@ -1,0 +1,1 @@
+"""A model's page: its layout and its callbacks."""
