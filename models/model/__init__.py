@@ -106,6 +106,7 @@ class Model:
     definitions: tuple[tuple[str, str], ...] = ()
     variant: str = ""
     text: str = ""  # the source of a typed model
+    notes: tuple[str, ...] = ()  # what its author should know about how that text was read
     shares: bool = False
     population: int | None = None
     time_unit: str = ""
