@@ -31,7 +31,8 @@ def wait_until_up(url, process, seconds=60, pause=0.05):
 
 
 class Server:
-    def __init__(self, target="app:server", options=(), **environment):
+    def __init__(self, target="app:server", options=(), folder=ROOT, **environment):
+        self.folder = folder
         self.port = free_port()
         self.url = f"http://127.0.0.1:{self.port}"
         self.command = [
@@ -46,7 +47,7 @@ class Server:
         self.environment = os.environ | {"PORT": str(self.port)} | environment
 
     def launch(self):
-        self.process = subprocess.Popen(self.command, cwd=ROOT, env=self.environment)
+        self.process = subprocess.Popen(self.command, cwd=self.folder, env=self.environment)
 
     def __enter__(self):
         self.launch()
