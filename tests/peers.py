@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from models.language.sbml import to_sbml
+from models.formats.sbml_export import to_sbml
 
 
 def pycaputo_solution(scenario, method, steps, grading):

@@ -16,7 +16,7 @@ from models.base.numbers import quoted
 from models.base.query import Query
 from models.catalogue import UnknownModelError, custom, load_scenario, scenario_file
 from models.errors import InputError
-from models.language.sbml import to_sbml
+from models.formats.sbml_export import to_sbml
 from models.papers import PAPERS
 
 routes = Blueprint("api", __name__, url_prefix="/api")

@@ -6,7 +6,8 @@ from models.base import limits
 from models.base.numbers import exact, quoted, round_up
 from models.base.query import Pairs
 from models.errors import InputError
-from models.language import antimony, expression
+from models.formats import antimony
+from models.language import expression
 from models.model import Compartment, Model, Openings, Parameter
 from models.scenario import Scenario
 

@@ -13,8 +13,8 @@ from models.base import limits
 from models.base.query import Query
 from models.catalogue import custom, load_scenario, scenario_file
 from models.errors import InputError, ModelError, NotApplicableError
+from models.formats.sbml_export import to_sbml
 from models.language import expression
-from models.language.sbml import to_sbml
 from tests.peers import roadrunner_for
 from tests.support import READINGS, SIR, typed
 
