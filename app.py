@@ -15,10 +15,10 @@ from dash import Dash
 
 from components.page import shell
 from components.web import server as web
-from components.web.settings import Settings
+from components.web.settings import ServerSettings
 
 ROOT = Path(__file__).parent
-settings = Settings.from_environment()
+settings = ServerSettings.from_environment()
 
 app = Dash(
     __name__,

@@ -5,6 +5,6 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parent))
 
-from components.web.settings import Settings
+from components.web.settings import ServerSettings
 
-globals().update(Settings.from_environment().gunicorn_options())
+globals().update(ServerSettings.from_environment().gunicorn_options())

@@ -28,10 +28,12 @@ def serve_threaded(server: Any, host: str, port: int) -> None:
     import waitress
 
     from components.web.settings import THREADS
-    from models.base.limits import REQUEST_BYTES
+    from models.base.limits import PAGE_REQUEST_BYTES
 
     print(f"Listening on {host}, port {port}. Stop with Ctrl+C.", flush=True)
-    waitress.serve(server, host=host, port=port, threads=THREADS, inbuf_overflow=2 * REQUEST_BYTES)
+    waitress.serve(
+        server, host=host, port=port, threads=THREADS, inbuf_overflow=PAGE_REQUEST_BYTES + 1
+    )
 
 
 def _serve_with_gunicorn(server: Any, options: dict[str, Any]) -> None:

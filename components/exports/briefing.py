@@ -19,18 +19,20 @@ from models.analysis.levers import present_time, what_it_takes
 from models.analysis.outcome import outcome
 from models.analysis.reproduction import threshold
 from models.analysis.sensitivity import Sampling, band, sampled_measures
-from models.analysis.summary import MEASURES, differences, read_comparison
+from models.analysis.summary import MEASURES, differences
 from models.base import budget, limits
 from models.base.numbers import percent
-from models.base.query import Query
+from models.base.query import Query, page_link
 from models.errors import NotApplicableError
+from models.requests import common
+from models.requests.briefing import SAMPLES
+from models.requests.compare import read_comparison
 
 _STYLES = Path(__file__).parents[2] / "assets" / "briefing.css"
-_SAMPLES = 200
 
 
 def read_sampling(context: Context) -> Sampling:
-    return Sampling.from_query(context.query, _SAMPLES)
+    return common.read_sampling(context.query, SAMPLES)
 
 
 def default_title(context: Context) -> str:
@@ -129,7 +131,7 @@ def article(context: Context) -> Markup:
         unavailable=unavailable,
         sampling=sampling,
         spread=percent(sampling.spread),
-        link=f"{context.address}?{live}",
+        link=page_link(context.address, live),
     )
 
 

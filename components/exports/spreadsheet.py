@@ -1,16 +1,20 @@
 """CSV files and the workbook. Text stays text: no cell is ever read as a formula."""
 
+import csv
 import io
 import math
 import re
+from collections.abc import Iterable
 
 import numpy as np
 
-from components.charts.table import Cell, Table
 from components.views.base import Context
 from components.views.comparison import Comparison
-from models.analysis.summary import counted_run, read_comparison
+from models.analysis.summary import counted_run
 from models.base import budget, limits
+from models.base.query import page_link
+from models.base.result_table import Cell, ResultTable
+from models.requests.compare import read_comparison
 from models.scenario import quantity_fields
 
 _FORMULA = re.compile(r"\s*[=+@]|\s*-(?![\d.]+$)|[\t\r]")
@@ -21,18 +25,27 @@ def _inert(cell: Cell) -> Cell:
     return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
 
 
-def to_csv(table: Table) -> bytes:
-    import pandas as pd  # slow to import, and only needed here
+def _written(cell: Cell) -> Cell:
+    return None if isinstance(cell, float) and math.isnan(cell) else _inert(cell)
 
-    rows = [list(map(_inert, row)) for row in table.rows]
-    text = pd.DataFrame(rows, columns=list(map(_inert, table.columns)), dtype=object).to_csv(
-        index=False, lineterminator="\n"
-    )
+
+def to_csv(table: ResultTable, warnings: Iterable[str] = ()) -> bytes:
+    """Any warnings stand in the first row of a last column, so that they stay with the file."""
+    file = io.StringIO()
+    writer = csv.writer(file, lineterminator="\n")
+    said = " ".join(warnings)
+    writer.writerow([*map(_inert, table.columns), *(["warnings"] if said else [])])
+    for index, row in enumerate(table.rows):
+        if not index % 1_000:
+            budget.check()
+        last = [_inert("" if index else said)] if said else []
+        writer.writerow([*map(_written, row), *last])
+    text = file.getvalue()
     # Excel needs the mark to read Greek letters; programs prefer plain ASCII without one.
     return text.encode("ascii" if text.isascii() else "utf-8-sig")
 
 
-def _sheets(context: Context) -> dict[str, Table]:
+def _sheets(context: Context) -> dict[str, ResultTable]:
     model, units, query = context.model, context.units, context.query
     entries = read_comparison(context.scenario, query)
     counted = [
@@ -71,15 +84,15 @@ def _sheets(context: Context) -> dict[str, Table]:
         ("Model text", model.text),
         ("Amounts", units.name),
         ("Caution", "These are a model's implications, not a forecast."),
-        ("Link", f"{context.address}?{query}"),
+        ("Link", page_link(context.address, query)),
     ]
     return {
         "Summary": Comparison(entries, units).table(),
-        "Series": Table(["Scenario", "Time", *model.compartment_names, *counted], series),
-        "Parameters": Table(
+        "Series": ResultTable(["Scenario", "Time", *model.compartment_names, *counted], series),
+        "Parameters": ResultTable(
             ["Name", "Meaning", "Unit", *(entry.name for entry in entries)], parameters
         ),
-        "Citation": Table(["Item", "Text"], [row for row in about if row[1]]),
+        "Citation": ResultTable(["Item", "Text"], [row for row in about if row[1]]),
     }
 
 

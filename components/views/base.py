@@ -1,39 +1,32 @@
 """What a view is given, what it returns, and the options that several views share."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 from markupsafe import Markup
 
 from components.charts.spec import Chart
-from components.charts.table import Table
 from components.text.labels import Units, compartment_label, moment, quantity_label
-from models.analysis.conditions import Conditions, read_moment
+from models.analysis.conditions import Conditions
 from models.analysis.sensitivity import Sampling
-from models.base import limits
-from models.base.arrays import Array
-from models.base.numbers import check_range, exact
-from models.base.query import Query
+from models.base.arrays import Array, Values
+from models.base.fields import Choice, Field, Numbers
+from models.base.numbers import exact
+from models.base.result_table import ResultTable
 from models.model import Model
 from models.paper import Paper
 from models.papers import PAPERS
-from models.scenario import Scenario, read_people
+from models.requests.base import Analysis, Inputs
+from models.requests.common import AT_TIME, PEOPLE, SAMPLES, SEED, SPREAD, Moment
+from models.requests.warnings import all_warnings
+from models.scenario import read_people
 
 
 @dataclass(frozen=True)
-class Context:
-    """`address` is the page's full URL without its query. `data` is an uploaded table."""
-
-    scenario: Scenario
-    query: Query
-    address: str = ""
-    data: bytes | None = None
-
-    @property
-    def model(self) -> Model:
-        return self.scenario.model
+class Context(Inputs):
+    """A link's inputs, with what the page derives from them."""
 
     @property
     def paper(self) -> Paper | None:
@@ -45,7 +38,7 @@ class Context:
 
     @property
     def conditions(self) -> Conditions:
-        return Conditions.of(self.scenario, read_moment(self.query))
+        return Moment.read(self).conditions
 
 
 @dataclass(frozen=True)
@@ -60,6 +53,31 @@ class Option:
     hint: str = ""
     size: int = 7
 
+    @classmethod
+    def of(
+        cls,
+        field: Field,
+        value: str | float | Values | None,
+        choices: Mapping[str, str] | None = None,
+        clears: Iterable[Field] = (),
+        **changed: Any,
+    ) -> "Option":
+        """The control for a declared field. Without a `value` it shows the field's hint."""
+        if choices is None and isinstance(field, Choice):
+            choices = field.choices
+        dropped = " ".join(other.name for other in clears)
+        shown = _as_text(value)
+        option = cls(field.name, field.label, shown, choices, dropped, field.hint, field.size)
+        return replace(option, **changed) if changed else option
+
+
+def _as_text(value: str | float | Values | None) -> str:
+    if isinstance(value, tuple):
+        return Numbers.text(value)
+    if isinstance(value, str) or value is None:
+        return value or ""
+    return exact(value)
+
 
 @dataclass
 class Content:
@@ -69,7 +87,7 @@ class Content:
     lead: Markup = field(default_factory=Markup)
     body: Markup = field(default_factory=Markup)
     warnings: Iterable[str] = ()
-    tables: dict[str, Table] = field(default_factory=dict)
+    tables: dict[str, ResultTable] = field(default_factory=dict)
     frames: dict[str, Any] | None = None  # for assets/player.js
 
 
@@ -82,9 +100,23 @@ class View:
     draw: Callable[[Context], Content]
     options: Callable[[Context], list[Option]] = lambda context: []
 
+    def content(self, context: Context) -> Content:
+        """What `draw` gives, with the warnings that belong to any result of the scenario."""
+        drawn = self.draw(context)
+        return replace(drawn, warnings=all_warnings(context.scenario, drawn.warnings))
 
-def number_list(values: Iterable[float]) -> str:
-    return "; ".join(map(exact, values))
+
+def options_of(request: type[Analysis]) -> Callable[[Context], list[Option]]:
+    """A control for each of a request's fields, where their choices are the same in any model."""
+
+    def options(context: Context) -> list[Option]:
+        request.read(context)  # a bad value is refused here, with its field's name
+        return [
+            Option.of(item, context.query.text(item.name) or item.schema().get("default"))
+            for item in request.fields
+        ]
+
+    return options
 
 
 def parameter_choices(model: Model) -> dict[str, str]:
@@ -107,26 +139,25 @@ def shown_level(model: Model, name: str, states: Array) -> Array:
 def people_option(context: Context) -> list[Option]:
     if not context.scenario.in_shares:
         return []
-    value = context.query.text("show.people")
-    return [Option("show.people", "As people, in a population of", value, hint="shares", size=10)]
+    return [Option.of(PEOPLE, context.query.text(PEOPLE.name))]
 
 
 def moment_option(
-    context: Context, default: float = 0.0, label: str = "Parameters"
+    context: Context, default: float = 0.0, label: str = AT_TIME.label
 ) -> list[Option]:
     if not context.scenario.changes:
         return []
-    time = read_moment(context.query, default)
+    time = AT_TIME.read(context.query, default)
     times = sorted({0.0, time, *context.scenario.change_times})
     choices = {exact(t): f"from {moment(context.model, t)}" if t else "at the start" for t in times}
-    return [Option("at.time", label, exact(time), choices)]
+    return [Option.of(AT_TIME, time, choices, label=label)]
 
 
 def parameter_set_note(context: Context) -> str:
     """Equilibria belong to one parameter set; with interventions the page says which."""
     if not context.scenario.changes:
         return ""
-    time = read_moment(context.query)
+    time = AT_TIME.read(context.query)
     applied = [c.action(context.model) for c in context.scenario.changes if c.holds_at(time)]
     which = f"with: {'; '.join(applied)}" if applied else "without any intervention"
     return f" This describes the parameters at {moment(context.model, time)}, {which}."
@@ -134,20 +165,13 @@ def parameter_set_note(context: Context) -> str:
 
 def sampling_options(sampling: Sampling) -> list[Option]:
     return [
-        Option("samples", "Samples", str(sampling.samples), size=6),
-        Option("spread", "Spread ±", exact(sampling.spread), size=5),
-        Option("seed", "Seed", str(sampling.seed), size=5),
+        Option.of(SAMPLES, sampling.samples),
+        Option.of(SPREAD, sampling.spread),
+        Option.of(SEED, sampling.seed),
     ]
 
 
-def read_orders(context: Context, field: str) -> tuple[float, ...]:
-    """The orders to show side by side; by default, only the scenario's own."""
-    orders = context.query.numbers(field, (context.scenario.order,), 4)
-    return tuple(check_range(order, limits.LOWEST_ORDER, 1, "The order", field) for order in orders)
-
-
-def orders_option(context: Context, field: str) -> list[Option]:
-    if field not in context.query and context.scenario.order == 1:
-        return []
-    value = number_list(read_orders(context, field)) if field in context.query else ""
-    return [Option(field, "Orders side by side", value, hint="1; 0.8")]
+def orders_option(context: Context, field: Numbers, orders: Values) -> list[Option]:
+    if field.given(context.query):
+        return [Option.of(field, orders)]
+    return [Option.of(field, None)] if context.scenario.order < 1 else []

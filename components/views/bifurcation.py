@@ -1,5 +1,8 @@
 """Long-run levels against a parameter or against R0."""
 
+from collections.abc import Iterable
+from dataclasses import dataclass
+
 import numpy as np
 
 from components.charts.palette import compartment_colors, ordered_colors
@@ -11,79 +14,52 @@ from components.views.base import (
     Option,
     View,
     moment_option,
-    number_list,
     parameter_choices,
     parameter_set_note,
     shown_choices,
     shown_level,
 )
-from models.analysis.bifurcation import Diagram, SpecialPoint, bifurcation, read_request
+from models.analysis.bifurcation import Diagram, SpecialPoint
+from models.analysis.continuation import Span
 from models.analysis.equilibria import equilibria
-from models.analysis.sweep import default_values
-from models.base import budget, limits
-from models.base.arrays import Values
-from models.base.numbers import check_range, exact, rounded
+from models.base.arrays import Array
+from models.base.fields import Field
+from models.base.numbers import exact, rounded
 from models.errors import NotApplicableError
+from models.requests.bifurcation import AXIS, FAMILY, MEMBERS, SHOW, BifurcationRequest
+from models.requests.common import FROM, TO, VARY
 
 _POINTS = {
     "fold": ("Fold", "diamond"),
     "transcritical": ("Transcritical", "square"),
     "hopf": ("Hopf", "star"),
 }
+_OWN_POINTS = {True: ("This scenario", "circle"), False: ("This scenario, unstable", "circle-open")}
 
 
-def _axis_choices(context: Context, name: str) -> dict[str, str]:
-    return {"parameter": context.model.parameter(name).symbol, "R0": "R0"}
-
-
-def _family(context: Context, varied: str) -> tuple[str, Values, dict[str, str]]:
+def range_options(
+    context: Context, name: str, span: Span, clears: Iterable[Field] = ()
+) -> list[Option]:
     model = context.model
-    choices = {"": "None"} | parameter_choices(model)
-    del choices[model.parameter(varied).field]
-    name = context.query.choice("branch.family", choices, "")
-    if not name:
-        return "", (), choices
-    opening = model.openings.families.get(name) or default_values(context.scenario, name)
-    values = context.query.numbers("branch.values", opening, limits.FAMILY)
-    bounds = model.parameter(name).bounds
-    return (
-        name,
-        tuple(check_range(value, *bounds, name, "branch.values") for value in values),
-        choices,
-    )
-
-
-def range_options(context: Context, clears: str = "") -> list[Option]:
-    name, span = read_request(context.model, context.query)
     return [
-        Option(
-            "vary",
-            "Vary",
-            context.model.parameter(name).field,
-            parameter_choices(context.model),
-            f"from to {clears}",
-        ),
-        Option("from", "From", exact(span.low), size=6),
-        Option("to", "To", exact(span.high), size=6),
+        Option.of(VARY, model.parameter(name).field, parameter_choices(model), (FROM, TO, *clears)),
+        Option.of(FROM, span.low),
+        Option.of(TO, span.high),
     ]
 
 
 def options(context: Context) -> list[Option]:
     model, query = context.model, context.query
-    name, _ = read_request(model, query)
-    family, values, choices = _family(context, name)
-    axes = _axis_choices(context, name)
+    request = BifurcationRequest.read(context)
+    varied = model.parameter(request.vary)
+    families = {"": "None"} | parameter_choices(model)
+    del families[varied.field]
     return [
-        *range_options(context, "branch.family branch.values branch.axis"),
-        Option("branch.axis", "Against", query.choice("branch.axis", axes, "parameter"), axes),
-        Option(
-            "branch.show",
-            "Show",
-            query.choice("branch.show", shown_choices(model), ""),
-            shown_choices(model),
-        ),
-        Option("branch.family", "Family over", family, choices, "branch.values"),
-        *([Option("branch.values", "Values", number_list(values), size=16)] if family else ()),
+        *range_options(context, request.vary, request.span, (FAMILY, MEMBERS, AXIS)),
+        Option.of(AXIS, AXIS.read(query), {**AXIS.choices, "parameter": varied.symbol}),
+        Option.of(SHOW, SHOW.read(query, shown_choices(model)), shown_choices(model)),
+        Option.of(FAMILY, request.family, families, [MEMBERS]),
+        *([Option.of(MEMBERS, request.members)] if request.family else ()),
         *moment_option(context),
     ]
 
@@ -117,108 +93,129 @@ def _threshold_name(diagram: Diagram, point: SpecialPoint) -> str:
     return _POINTS[point.kind][0]
 
 
-def draw(context: Context) -> Content:
-    model, units, conditions = context.model, context.units, context.conditions
-    name, span = read_request(model, context.query)
-    symbol, value = model.parameter(name).symbol, conditions.values[model.parameter_index(name)]
-    by_r0 = context.query.choice("branch.axis", _axis_choices(context, name), "parameter") == "R0"
-    shown = context.query.choice("branch.show", shown_choices(model), "")
-    family, members, _ = _family(context, name)
-    if family:
-        index = model.parameter_index(family)
-        diagrams = [
-            bifurcation(conditions.with_value(index, each), name, span)
-            for each in budget.progress(members)
-        ]
-        names = [f"{model.parameters[index].symbol} = {exact(each)}" for each in members]
-        colors = ordered_colors(len(members))
-    else:
-        diagrams, names = [bifurcation(conditions, name, span)], [""]
-        colors = (compartment_colors(model)[shown or model.focus[-1]],)
+@dataclass(frozen=True)
+class _Drawing:
+    """The diagrams of one request, with the compartment `shown`, against the parameter or R0."""
 
-    axis = parameter_axis(model, name, span.log, (span.low, span.high))
-    if by_r0:
-        r0 = np.concatenate([branch.r0 for diagram in diagrams for branch in diagram.branches])
+    context: Context
+    request: BifurcationRequest
+    diagrams: list[Diagram]
+    shown: str
+    by_r0: bool
+
+    @property
+    def symbol(self) -> str:
+        return self.context.model.parameter(self.request.vary).symbol
+
+    @property
+    def own_value(self) -> float:
+        index = self.context.model.parameter_index(self.request.vary)
+        return self.request.moment.conditions.values[index]
+
+    @property
+    def scenario_in_range(self) -> bool:
+        return self.request.span.low <= self.own_value <= self.request.span.high
+
+    @property
+    def member_names(self) -> list[str]:
+        if not self.request.family:
+            return [""]
+        symbol = self.context.model.parameter(self.request.family).symbol
+        return [f"{symbol} = {exact(value)}" for value in self.request.members]
+
+    def place(self, point: SpecialPoint) -> float:
+        return point.r0 if self.by_r0 else point.value
+
+    def heights(self, states: list[Array]) -> Array:
+        return (
+            shown_level(self.context.model, self.shown, np.array(states))
+            * self.context.units.factor
+        )
+
+    def axis(self) -> Axis:
+        span = self.request.span
+        if not self.by_r0:
+            return parameter_axis(
+                self.context.model, self.request.vary, span.log, (span.low, span.high)
+            )
+        r0 = np.concatenate([branch.r0 for diagram in self.diagrams for branch in diagram.branches])
         r0 = r0[np.isfinite(r0)]
         if not r0.size or np.ptp(r0) <= 1e-9 * r0.max():
             raise NotApplicableError(
-                f"{symbol} does not change R0, so plot against {symbol} itself.", "branch.axis"
+                f"{self.symbol} does not change R0, so plot against {self.symbol} itself.",
+                AXIS.name,
             )
-        axis = Axis(
-            f"R0, as {symbol} varies",
-            r0.min() > 0 and r0.max() > 200 * r0.min(),
-            (r0.min(), r0.max()),
-        )
+        reach = Span(float(r0.min()), float(r0.max()))
+        return Axis(f"R0, as {self.symbol} varies", reach.log, (reach.low, reach.high))
 
-    def place(point: SpecialPoint) -> float:
-        return point.r0 if by_r0 else point.value
+    def branches(self) -> list[Series]:
+        model = self.context.model
+        colors = ordered_colors(len(self.diagrams))
+        if not self.request.family:
+            colors = (compartment_colors(model)[self.shown or model.focus[-1]],)
+        return [
+            line
+            for diagram, name, color in zip(self.diagrams, self.member_names, colors, strict=True)
+            for line in branch_series(self.context, diagram, self.shown, color, self.by_r0, name)
+        ]
 
-    def height(states: list[np.ndarray]) -> np.ndarray:
-        return shown_level(model, shown, np.array(states)) * units.factor
+    def special_points(self) -> list[Series]:
+        series = []
+        for kind, (label, shape) in _POINTS.items():
+            points = [p for diagram in self.diagrams for p in diagram.points if p.kind == kind]
+            if points:
+                x = list(map(self.place, points))
+                y = self.heights([point.state for point in points])
+                series.append(Series(label, x, y, "muted", "markers", symbol=shape, width=1.4))
+        return series
 
-    series = [
-        line
-        for diagram, label, color in zip(diagrams, names, colors, strict=True)
-        for line in branch_series(context, diagram, shown, color, by_r0, label)
-    ]
-    for kind, (label, shape) in _POINTS.items():
-        if points := [
-            point for diagram in diagrams for point in diagram.points if point.kind == kind
-        ]:
-            series.append(
-                Series(
-                    label,
-                    list(map(place, points)),
-                    height([p.state for p in points]),
-                    "muted",
-                    "markers",
-                    symbol=shape,
-                    width=1.4,
-                )
-            )
-    now = equilibria(conditions)
-    here = now.r0 if by_r0 else value
-    for label, shape, stable in (
-        ("This scenario", "circle", True),
-        ("This scenario, unstable", "circle-open", False),
-    ):
-        states = [point.state for point in now.feasible if point.stable == stable]
-        if states and here is not None and span.low <= value <= span.high:
-            series.append(
-                Series(
-                    label,
-                    [here] * len(states),
-                    height(states),
-                    "ink",
-                    "markers",
-                    symbol=shape,
-                    width=2.2,
-                )
-            )
+    def scenario_points(self) -> list[Series]:
+        now = equilibria(self.request.moment.conditions)
+        here = now.r0 if self.by_r0 else self.own_value
+        if here is None or not self.scenario_in_range:
+            return []
+        series = []
+        for stable, (label, shape) in _OWN_POINTS.items():
+            if states := [point.state for point in now.feasible if point.stable == stable]:
+                x = [here] * len(states)
+                y = self.heights(states)
+                series.append(Series(label, x, y, "ink", "markers", symbol=shape, width=2.2))
+        return series
 
-    first = diagrams[0]
-    marks = [
-        Mark(place(p), _threshold_name(first, p))
-        for p in first.points
-        if not family and np.isfinite(place(p))
-    ]
-    found = [
-        f"{p.kind} at {symbol} = {rounded(p.value, 6)} (R0 = {rounded(p.r0, 6)})"
-        for p in first.points
-    ]
-    summary = "Each curve is an equilibrium: solid where stable, dashed where unstable. "
-    summary += f"With {names[0]}: " if family else "Thresholds: "
-    summary += f"{'; '.join(found) or 'no bifurcation in this range'}."
-    if not span.low <= value <= span.high:
-        summary += f" This scenario, at {symbol} = {rounded(value)}, lies outside the range."
-    panel = Panel(axis, units.axis(shown_choices(model)[shown]), series, marks=marks)
+    def marks(self) -> list[Mark]:
+        first = self.diagrams[0]
+        points = () if self.request.family else first.points
+        return [
+            Mark(self.place(point), _threshold_name(first, point))
+            for point in points
+            if np.isfinite(self.place(point))
+        ]
+
+    def summary(self) -> str:
+        found = [
+            f"{p.kind} at {self.symbol} = {rounded(p.value, 6)} (R0 = {rounded(p.r0, 6)})"
+            for p in self.diagrams[0].points
+        ]
+        text = "Each curve is an equilibrium: solid where stable, dashed where unstable. "
+        text += f"With {self.member_names[0]}: " if self.request.family else "Thresholds: "
+        text += f"{'; '.join(found) or 'no bifurcation in this range'}."
+        if not self.scenario_in_range:
+            value = rounded(self.own_value)
+            text += f" This scenario, at {self.symbol} = {value}, lies outside the range."
+        return text + parameter_set_note(self.context)
+
+
+def draw(context: Context) -> Content:
+    request = BifurcationRequest.read(context)
+    labels = shown_choices(context.model)
+    shown = SHOW.read(context.query, labels)
+    by_r0 = AXIS.read(context.query) == "R0"
+    drawing = _Drawing(context, request, request.run(), shown, by_r0)
+    series = drawing.branches() + drawing.special_points() + drawing.scenario_points()
+    panel = Panel(drawing.axis(), context.units.axis(labels[shown]), series, marks=drawing.marks())
     panel.y.from_zero = False
-    chart = Chart(
-        "bifurcation", "Bifurcation diagram", summary + parameter_set_note(context), [panel]
-    )
-    return Content(
-        [chart], warnings=dict.fromkeys(w for diagram in diagrams for w in diagram.warnings)
-    )
+    chart = Chart("bifurcation", "Bifurcation diagram", drawing.summary(), [panel])
+    return Content([chart], warnings=[text for each in drawing.diagrams for text in each.warnings])
 
 
 VIEW = View("bifurcation", "Bifurcation", draw, options)

@@ -2,15 +2,15 @@
 
 from collections import Counter
 
-from components.charts.table import Table
 from components.text.markup import render
 from components.views.base import Content, Context, View
+from models.base.result_table import ResultTable
 from models.catalogue import paper_checks
 
 
-def checks_table(model_id: str) -> Table:
+def checks_table(model_id: str) -> ResultTable:
     rows = [(c.claim, c.printed, c.computed, c.verdict, c.note) for c in paper_checks(model_id)]
-    return Table(["claim", "printed", "computed", "verdict", "note"], rows)
+    return ResultTable(["claim", "printed", "computed", "verdict", "note"], rows)
 
 
 def draw(context: Context) -> Content:

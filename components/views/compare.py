@@ -4,16 +4,16 @@ from components.charts.spec import Chart
 from components.text.markup import render
 from components.views.base import Content, Context, View, people_option
 from components.views.comparison import Comparison
-from models.analysis.summary import differences, pin_fields, read_comparison
-from models.base import limits
+from models.analysis.summary import differences
 from models.base.query import Query
+from models.requests.compare import PIN, pin_fields
 from models.scenario import quantity_fields
 
 
 def draw(context: Context) -> Content:
     scenario = context.scenario
-    entries = read_comparison(scenario, context.query)
-    comparison = Comparison(entries, context.units)
+    comparison = Comparison.read(context)
+    entries = comparison.entries
     summary = " ".join(comparison.findings())
     if len(entries) == 1:
         summary += " To compare, move a slider or add an intervention."
@@ -21,8 +21,8 @@ def draw(context: Context) -> Content:
     lead = render(
         "pin.html",
         fields=pin_fields(scenario),
-        full=len(context.query.all("compare.pin")) >= limits.PINS,
-        most=limits.PINS,
+        full=len(PIN.read(context.query)) >= PIN.most,
+        most=PIN.most,
     )
     body = render(
         "compare.html",
@@ -33,7 +33,7 @@ def draw(context: Context) -> Content:
         fractional=any(entry.scenario.order < 1 for entry in entries),
     )
     chart = Chart("compare", "Comparison", summary, comparison.panels(), columns=2, size="short")
-    return Content([chart], lead, body, tables={"comparison": comparison.table()})
+    return Content([chart], lead, body, comparison.warnings(), {"comparison": comparison.table()})
 
 
 VIEW = View("compare", "Compare", draw, people_option)

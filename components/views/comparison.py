@@ -5,26 +5,23 @@ from functools import cached_property
 
 from components.charts import palette
 from components.charts.spec import Dash, Panel, Series
-from components.charts.table import Cell, Table
 from components.text.answer import r0_text
 from components.text.labels import Units, change_marks, moment, time_axis
+from components.views.base import Context
 from models.analysis.summary import (
     COUNTED_IN_PEOPLE,
     MEASURES,
-    Named,
     Summary,
     counted_run,
     summary,
 )
 from models.base.numbers import percent, rounded
+from models.base.result_table import Cell, ResultTable
+from models.requests.compare import Named, read_comparison
+from models.requests.warnings import late_change_notes
 
-_DASHES: tuple[Dash, ...] = (
-    "dash",
-    "solid",
-    "solid",
-    "dashdot",
-    "dot",
-)  # so that print in grey still reads
+# So that print in grey still reads.
+_DASHES: tuple[Dash, ...] = ("dash", "solid", "solid", "dashdot", "dot")
 
 
 def relative_change(value: float | None, baseline: float | None) -> float | None:
@@ -44,6 +41,22 @@ class Comparison:
 
     entries: list[Named]
     units: Units
+
+    @classmethod
+    def read(cls, context: Context) -> "Comparison":
+        return cls(read_comparison(context.scenario, context.query), context.units)
+
+    def warnings(self) -> list[str]:
+        """Each run's own. One that does not hold for every scenario names those it holds for."""
+        names: dict[str, list[str]] = {}
+        for entry in self.entries:
+            for text in counted_run(entry.scenario).warnings:
+                names.setdefault(text, []).append(entry.name)
+        own = late_change_notes(self.entries[-1].scenario)
+        return [
+            text if text in own or len(held) == len(self.entries) else f"{', '.join(held)}: {text}"
+            for text, held in names.items()
+        ]
 
     @cached_property
     def summaries(self) -> list[Summary]:
@@ -83,7 +96,7 @@ class Comparison:
             rows.append((label, [(self.shown(measure, first), ""), *cells]))
         return rows
 
-    def table(self) -> Table:
+    def table(self) -> ResultTable:
         summaries = self.summaries
         rows: list[list[Cell]] = []
         for entry, values in zip(self.entries, summaries, strict=True):
@@ -100,7 +113,9 @@ class Comparison:
                         None if change is None else 100 * change,
                     ]
                 )
-        return Table(["Scenario", "Measure", "Value", "Unit", "Change from baseline (%)"], rows)
+        return ResultTable(
+            ["Scenario", "Measure", "Value", "Unit", "Change from baseline (%)"], rows
+        )
 
     def panels(self) -> list[Panel]:
         """The level of addiction, and the running total of new cases."""

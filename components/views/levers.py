@@ -1,14 +1,14 @@
 """What would it take to end addiction?"""
 
-from components.charts.table import Table
 from components.text.answer import r0_text
 from components.text.labels import capitalised, moment
 from components.text.markup import render
 from components.views.base import Content, Context, Option, View, moment_option
-from models.analysis.conditions import read_moment
-from models.analysis.levers import Requirement, present_time, what_it_takes
+from models.analysis.levers import Requirement, present_time
 from models.base.numbers import percent, rounded
+from models.base.result_table import ResultTable
 from models.model import Model
+from models.requests.levers import LeversRequest
 from models.scenario.changes import Change
 
 
@@ -35,8 +35,8 @@ def options(context: Context) -> list[Option]:
 
 
 def draw(context: Context) -> Content:
-    scenario, model = context.scenario, context.model
-    result = what_it_takes(scenario, read_moment(context.query, present_time(scenario)))
+    model = context.model
+    result = LeversRequest.read(context).run()
     groups = {f"From the present state, at {moment(model, result.time)}": result.from_present}
     if [need.needed for need in result.established] != [
         need.needed for need in result.from_present
@@ -65,7 +65,7 @@ def draw(context: Context) -> Content:
     ]
     columns = ["From", "Lever", "Now", "Needed", "R0 then", "Lowest tried", "Highest tried"]
     body = render("levers.html", sections=sections, already=not result.from_present)
-    return Content(body=body, tables={"levers": Table(columns, rows)})
+    return Content(body=body, tables={"levers": ResultTable(columns, rows)})
 
 
 VIEW = View("levers", "What would it take?", draw, options)

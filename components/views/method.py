@@ -14,12 +14,12 @@ from models.analysis.method import MethodStudy, study
 from models.base.arrays import Array
 from models.base.numbers import exact
 from models.language.symbols import symbol_text
+from models.requests.scenario import STEP
 from models.solvers.abm import STARTING_STEPS
 
 
 def options(context: Context) -> list[Option]:
-    h = context.scenario.h or context.model.h
-    return [Option("h", "Step h", exact(h) if h else "", hint="automatic", size=9)]
+    return [Option.of(STEP, context.scenario.h or context.model.h)]
 
 
 def _beside(
@@ -41,8 +41,7 @@ def _beside(
     ]
 
 
-def _charts(context: Context, run: MethodStudy) -> list[Chart]:
-    model, colors = context.model, compartment_colors(context.model)
+def _convergence(context: Context, run: MethodStudy) -> Chart:
     own = run.step_sizes == run.h
     series = [
         Series("Measured error", run.step_sizes, run.errors, BLUE),
@@ -66,11 +65,16 @@ def _charts(context: Context, run: MethodStudy) -> list[Chart]:
         "compartment's peak."
     )
     panel = Panel(
-        Axis(f"Step h ({model.time_unit or 'model units'})", log=True),
+        Axis(f"Step h ({context.model.time_unit or 'model units'})", log=True),
         Axis("Error (share of peak)", log=True),
         series,
     )
+    return Chart("convergence", "Error against the step", summary, [panel], size="half")
 
+
+def _corrections(context: Context, run: MethodStudy) -> Chart:
+    model = context.model
+    colors = compartment_colors(model)
     every = max(1, len(run.t) // 500)
     gaps = np.abs(run.states - run.predicted)[STARTING_STEPS + 1 :]
     lines = [
@@ -90,14 +94,12 @@ def _charts(context: Context, run: MethodStudy) -> list[Chart]:
     correction = Panel(
         time_axis(context.scenario), Axis("Corrector minus predictor (size)", log=True), lines
     )
-    return [
-        Chart("convergence", "Error against the step", summary, [panel], size="half"),
-        Chart("corrections", "Predictor, corrector", moved, [correction], size="half"),
-    ]
+    return Chart("corrections", "Predictor, corrector", moved, [correction], size="half")
 
 
 def draw(context: Context) -> Content:
-    scenario, model, run = context.scenario, context.model, study(context.scenario)
+    scenario, model = context.scenario, context.model
+    run = study(scenario)
     printed = context.paper and context.paper.printed_steps
     as_printed = (scenario.values_at(0), scenario.start, run.h) == (
         model.values,
@@ -119,7 +121,7 @@ def draw(context: Context) -> Content:
         withheld=bool(printed) and not shown,
         infeasible=infeasible_equilibria(context.conditions),
     )
-    return Content(_charts(context, run), body=body)
+    return Content([_convergence(context, run), _corrections(context, run)], body=body)
 
 
 VIEW = View("method", "Numerical method", draw, options)

@@ -3,18 +3,18 @@
 from markupsafe import Markup
 
 from components.charts.flow_diagram import flow_diagram
-from components.charts.table import Table
 from components.text.answer import r0_text
 from components.text.markup import render
 from components.views import series
 from components.views.base import Content, Context, View, moment_option, parameter_set_note
 from models.analysis.formula import r0_formula
 from models.analysis.reproduction import threshold
+from models.base.result_table import ResultTable
 from models.errors import SolveError
 from models.language import mathml
 
 
-def parameter_table(context: Context) -> Table:
+def parameter_table(context: Context) -> ResultTable:
     rows = [
         (
             item.symbol,
@@ -26,11 +26,12 @@ def parameter_table(context: Context) -> Table:
         )
         for item, value in zip(context.model.parameters, context.scenario.values, strict=True)
     ]
-    return Table(["Symbol", "Name", "Meaning", "Value", "Unit", "Source"], rows)
+    return ResultTable(["Symbol", "Name", "Meaning", "Value", "Unit", "Source"], rows)
 
 
 def draw(context: Context) -> Content:
-    model, formula = context.model, r0_formula(context.conditions)
+    model = context.model
+    formula = r0_formula(context.conditions)
     value = r0_text(threshold(context.conditions).r0)
     r0 = f"<mn>{value}</mn>"
     if formula.expression is not None:
@@ -49,7 +50,9 @@ def draw(context: Context) -> Content:
     )
     if model.text:  # beside the editor, the effect of an edit shows at once
         try:
-            content.charts = series.draw(context).charts
+            drawn = series.draw(context)
+            content.charts = drawn.charts
+            content.warnings = drawn.warnings
             content.charts[0].size = "short"
         except SolveError as error:
             content.warnings = [error.message]

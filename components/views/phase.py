@@ -1,5 +1,7 @@
 """Runs from several starts, with compartments on the axes."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from components.charts.portrait import path_series, plane_series
@@ -15,17 +17,15 @@ from components.views.base import (
     moment_option,
     orders_option,
     parameter_set_note,
-    read_orders,
 )
-from models.analysis import phase
-from models.analysis.conditions import Conditions, read_moment
+from models.analysis.conditions import Conditions
 from models.analysis.equilibria import Equilibrium, equilibria
 from models.analysis.plane import Plane, find_plane, portrait
 from models.analysis.trajectory import trajectory
 from models.base import budget
 from models.base.numbers import exact, rounded
-from models.errors import NotApplicableError
-from models.scenario import Scenario
+from models.requests.common import PEOPLE
+from models.requests.phase import ORDERS, START, PhaseRequest, X, Y, Z, start_text
 
 _STABILITY_SYMBOLS = {"Stable": "circle", "Unstable": "circle-open", "Borderline": "diamond-open"}
 
@@ -37,35 +37,44 @@ def stability_word(point: Equilibrium) -> str:
 def options(context: Context) -> list[Option]:
     if len(context.model.compartments) < 2:
         return []
-    x, y, *z = phase.read_axes(context.model, context.query)
+    request = PhaseRequest.read(context)
+    x, y, *z = request.axes
     choices = compartment_choices(context.model)
 
     def without(*taken: str) -> dict[str, str]:
         return {name: label for name, label in choices.items() if name not in taken}
 
     return [
-        Option("phase.x", "Across", x, without(*z), clears="" if z else "phase.y"),
-        Option("phase.y", "Up", y, without(x, *z)),
-        Option("phase.z", "Third axis", "".join(z), {"": "None (2-D)"} | without(x, y)),
-        *orders_option(context, "phase.orders"),
+        Option.of(X, x, without(*z), [] if z else [Y]),
+        Option.of(Y, y, without(x, *z)),
+        Option.of(Z, "".join(z), {"": "None (2-D)"} | without(x, y)),
+        *orders_option(context, ORDERS, request.orders),
         *moment_option(context),
     ]
 
 
-def _panel(
-    context: Context, scenario: Scenario, axes: tuple[str, ...]
-) -> tuple[Panel, Plane | None, list[str]]:
+class _Portrait(NamedTuple):
+    panel: Panel
+    plane: Plane | None
+    starts: list[str]
+    warnings: list[str]
+
+
+def _portrait(context: Context, request: PhaseRequest, order: float) -> _Portrait:
     model, units = context.model, context.units
-    conditions = Conditions.of(scenario, read_moment(context.query))
+    axes = request.axes
+    scenario = context.scenario.set({"order": order})
+    conditions = Conditions.of(scenario, request.time)
     columns = [model.index(name) for name in axes]
     plane = find_plane(conditions, axes, trajectory(scenario).states)
-    starts = phase.read_starts(scenario, context.query, axes, plane)
+    starts = request.starts(plane)
     others = (
         scenario.starting_from(start, bool(plane and plane.total))
         for start in budget.progress(starts)
     )
-    paths = [trajectory(each).states[:, columns] for each in (scenario, *others)]
-    across = min(2, len(read_orders(context, "phase.orders")))
+    runs = [trajectory(each) for each in (scenario, *others)]
+    paths = [run.states[:, columns] for run in runs]
+    across = min(2, len(request.orders))
     series = plane_series(plane, units, across) if plane else []
     series += path_series(paths, plane, across)
     for word, symbol in _STABILITY_SYMBOLS.items():
@@ -77,11 +86,10 @@ def _panel(
     x_axis, y_axis, *z_axis = (units.axis(compartment_label(model, name)) for name in axes)
     if plane:
         x_axis.span, y_axis.span = ((-0.015 * side, side) for side in plane.window)
-    return (
-        Panel(x_axis, y_axis, series, z=z_axis[0] if z_axis else None),
-        plane,
-        list(map(phase.start_text, starts)),
-    )
+    title = f"Order {exact(order)}" if ORDERS.given(context.query) else ""
+    panel = Panel(x_axis, y_axis, series, title, z=z_axis[0] if z_axis else None)
+    warnings = [text for run in runs for text in run.warnings]
+    return _Portrait(panel, plane, list(map(start_text, starts)), warnings)
 
 
 def _described(context: Context, point: Equilibrium) -> str:
@@ -92,7 +100,8 @@ def _described(context: Context, point: Equilibrium) -> str:
 
 
 def _summary(context: Context, plane: Plane | None, axes: int) -> str:
-    scenario, size = context.scenario, len(context.model.compartments)
+    scenario = context.scenario
+    size = len(context.model.compartments)
     listed = ", ".join(_described(context, p) for p in equilibria(context.conditions).feasible)
     sentences = [f"Each path is one run, beginning at its square. Equilibria: {listed or 'none'}."]
     if not plane and size > axes:
@@ -116,15 +125,13 @@ def _summary(context: Context, plane: Plane | None, axes: int) -> str:
 
 
 def draw(context: Context) -> Content:
-    if len(context.model.compartments) < 2:
-        raise NotApplicableError("A phase portrait needs two compartments; this model has one.")
     # Clicks are read back as starts, so the axes keep the model's own units.
-    context = Context(context.scenario, context.query.without("show.people"))
-    axes, panels = phase.read_axes(context.model, context.query), []
-    for order in read_orders(context, "phase.orders"):
-        panel, plane, starts = _panel(context, context.scenario.set({"order": order}), axes)
-        panel.title = f"Order {exact(order)}" if "phase.orders" in context.query else ""
-        panels.append(panel)
+    context = Context(context.scenario, context.query.without(PEOPLE.name))
+    request = PhaseRequest.read(context)
+    axes = request.axes
+    portraits = [_portrait(context, request, order) for order in request.orders]
+    panels = [each.panel for each in portraits]
+    _, plane, starts, _ = portraits[-1]
     click = {"start": axes, "kept": starts} if len(axes) == 2 else None
     chart = Chart(
         "phase", "Phase portrait", _summary(context, plane, len(axes)), panels, 2, click=click
@@ -137,9 +144,11 @@ def draw(context: Context) -> Content:
         ],
         axes=axes,
         kept=starts,
-        chosen="phase.start" in context.query,
+        chosen=START.given(context.query),
     )
-    return Content([chart], body=body, warnings=trajectory(context.scenario).warnings)
+    return Content(
+        [chart], body=body, warnings=[text for each in portraits for text in each.warnings]
+    )
 
 
 VIEW = View("phase", "Phase portrait", draw, options)

@@ -11,20 +11,23 @@ from components.text.labels import change_marks, moment, parameter_axis, time_ax
 from components.text.markup import render
 from components.views.base import Content, Context, Option, View, moment_option, parameter_set_note
 from components.views.bifurcation import branch_series, range_options
-from models.analysis.bifurcation import bifurcation, read_request
+from models.analysis.bifurcation import bifurcation
 from models.analysis.ramp import SEED_SHARE, STEPS, ramp
 from models.analysis.trajectory import trajectory
 from models.base.arrays import Array
 from models.base.numbers import percent, rounded
+from models.requests.common import read_varied
+from models.requests.play import SHOW
 
-_MODES = {"time": "Time", "ramp": "A parameter, up and down"}
 _FRAMES = 161
 
 
 def options(context: Context) -> list[Option]:
-    mode = context.query.choice("play.show", _MODES, "time")
-    extra = range_options(context) + moment_option(context) if mode == "ramp" else []
-    return [Option("play.show", "Animate", mode, _MODES), *extra]
+    mode = SHOW.read(context.query)
+    found = [Option.of(SHOW, mode)]
+    if mode == "ramp":
+        found += range_options(context, *read_varied(context)) + moment_option(context)
+    return found
 
 
 def _content(
@@ -69,13 +72,16 @@ def _through_time(context: Context) -> Content:
     )
     sets = np.array([scenario.values_at(time) for time in times.tolist()])
     states = trajectory(scenario, tuple(times.tolist())).states
-    return _content(context, chart, times, states, sets, [moment(model, time) for time in times])
+    content = _content(context, chart, times, states, sets, [moment(model, time) for time in times])
+    content.warnings = run.warnings
+    return content
 
 
 def _up_and_down(context: Context) -> Content:
     model, units, conditions = context.model, context.units, context.conditions
-    name, span = read_request(model, context.query)
-    loop, symbol = ramp(conditions, name, span), model.parameter(name).symbol
+    name, span = read_varied(context)
+    loop = ramp(conditions, name, span)
+    symbol = model.parameter(name).symbol
     level = loop.states @ model.focus_weights * units.factor
     series = branch_series(context, bifurcation(conditions, name, span), "", "faint")
     series += [
@@ -110,7 +116,7 @@ def _up_and_down(context: Context) -> Content:
 
 
 def draw(context: Context) -> Content:
-    ramped = context.query.choice("play.show", _MODES, "time") == "ramp"
+    ramped = SHOW.read(context.query) == "ramp"
     return _up_and_down(context) if ramped else _through_time(context)
 
 

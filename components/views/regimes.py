@@ -13,36 +13,35 @@ from components.views.base import (
     parameter_set_note,
 )
 from models.analysis.equilibria import equilibria
-from models.analysis.regimes import REGIMES, read_axes, regime_map, regime_of
-from models.base.numbers import exact
+from models.analysis.regimes import REGIMES, regime_of
+from models.requests.regimes import X_FROM, X_TO, Y_FROM, Y_TO, RegimesRequest, X, Y
 
 _CURVES = {"R0=1": ("R0 = 1", "solid"), "fold": ("Fold", "dash"), "hopf": ("Hopf", "dot")}
 
 
 def options(context: Context) -> list[Option]:
-    model, found = context.model, []
-    x, y = read_axes(model, context.query)
-    for key, label, axis, other in (("x", "Across", x, y), ("y", "Up", y, x)):
+    model = context.model
+    request = RegimesRequest.read(context)
+    found = []
+    for field, low, high, axis, other in (
+        (X, X_FROM, X_TO, request.x, request.y),
+        (Y, Y_FROM, Y_TO, request.y, request.x),
+    ):
         choices = parameter_choices(model)
         del choices[model.parameter(other.parameter).field]
         found += [
-            Option(
-                f"map.{key}",
-                label,
-                model.parameter(axis.parameter).field,
-                choices,
-                f"map.{key}_from map.{key}_to",
-            ),
-            Option(f"map.{key}_from", "From", exact(axis.span.low), size=6),
-            Option(f"map.{key}_to", "To", exact(axis.span.high), size=6),
+            Option.of(field, model.parameter(axis.parameter).field, choices, (low, high)),
+            Option.of(low, axis.span.low),
+            Option.of(high, axis.span.high),
         ]
     return found + moment_option(context)
 
 
 def draw(context: Context) -> Content:
     model, conditions = context.model, context.conditions
-    axes = read_axes(model, context.query)
-    result = regime_map(conditions, *axes)
+    request = RegimesRequest.read(context)
+    axes = (request.x, request.y)
+    result = request.run()
     own = context.paper.regions if context.paper else {}
     names = {key: f"{text} ({own[key]})" if key in own else text for key, text in REGIMES.items()}
     series = [

@@ -6,7 +6,6 @@ import numpy as np
 
 from components.charts import palette
 from components.charts.spec import Axis, Chart, Mark, Panel, Series
-from components.charts.table import Table
 from components.text.labels import capitalised, parameter_axis, quantity_label
 from components.text.markup import render
 from components.views.base import (
@@ -15,83 +14,54 @@ from components.views.base import (
     Option,
     View,
     moment_option,
-    number_list,
     parameter_choices,
     parameter_set_note,
     sampling_options,
 )
-from models.analysis.bifurcation import main_parameter, read_span
-from models.analysis.conditions import read_moment
+from models.analysis.bifurcation import main_parameter
 from models.analysis.reproduction import elasticities, reproduction_numbers
-from models.analysis.sensitivity import OUTPUTS, Sampling, Sensitivity, sensitivity
-from models.analysis.sweep import default_values
-from models.base import limits
-from models.base.arrays import Values
-from models.base.numbers import check_range, exact, percent, rounded
-from models.base.query import Query
+from models.analysis.sensitivity import OUTPUTS, Sampling, Sensitivity
+from models.base.numbers import exact, percent, rounded
+from models.base.result_table import ResultTable
 from models.errors import NotApplicableError
-
-_CHARTS = {
-    "all": "All four",
-    "indices": "Local indices",
-    "prcc": "PRCC",
-    "histogram": "Distribution",
-    "curves": "R0 curves",
-}
-
-
-def _choices(context: Context) -> tuple[str, str]:
-    query = context.query
-    return query.choice("sensitivity.chart", _CHARTS, "all"), query.choice(
-        "sensitivity.of", OUTPUTS, "R0"
-    )
+from models.requests.common import read_sampling, usual_span
+from models.requests.sensitivity import (
+    CHART,
+    CURVES_BY,
+    CURVES_VALUES,
+    CURVES_X,
+    OUTPUT,
+    CurvesRequest,
+    SensitivityRequest,
+)
 
 
-def _curve_request(context: Context) -> tuple[str, str, Values]:
-    model, query = context.model, context.query
-    x = model.parameter(query.text("curves.x", main_parameter(model)), "curves.x")
-    others = [model.parameter(name).field for name in model.openings.regimes if name != x.name]
-    choices = {""} | parameter_choices(model).keys() - {x.field}
-    by = query.choice("curves.by", sorted(choices), "".join(others[:1]))
-    if not by:
-        return x.field, "", ()
-    values = query.numbers("curves.values", default_values(context.scenario, by), limits.FAMILY)
-    return (
-        x.field,
-        by,
-        tuple(check_range(v, *model.parameter(by).bounds, by, "curves.values") for v in values),
-    )
+def _curve_options(context: Context) -> list[Option]:
+    request = CurvesRequest.read(context)
+    choices = parameter_choices(context.model)
+    others = {name: label for name, label in choices.items() if name != request.x}
+    return [
+        Option.of(CURVES_X, request.x, choices, (CURVES_BY, CURVES_VALUES)),
+        Option.of(CURVES_BY, request.by, others, [CURVES_VALUES]),
+        Option.of(CURVES_VALUES, request.values),
+    ]
 
 
 def options(context: Context) -> list[Option]:
-    chart, output = _choices(context)
-    found = [Option("sensitivity.chart", "Chart", chart, _CHARTS)]
+    query = context.query
+    chart = CHART.read(query)
+    found = [Option.of(CHART, chart)]
     if chart == "curves":
-        x, by, values = _curve_request(context)
-        choices = parameter_choices(context.model)
-        found += [
-            Option("curves.x", "Against", x, choices, "curves.by curves.values"),
-            Option(
-                "curves.by",
-                "For several",
-                by,
-                {k: v for k, v in choices.items() if k != x},
-                "curves.values",
-            ),
-            Option("curves.values", "Values", number_list(values), size=20),
-        ]
+        found += _curve_options(context)
     elif chart != "indices":
-        outputs = {key: capitalised(text) for key, text in OUTPUTS.items()}
-        found += [
-            Option("sensitivity.of", "Of", output, outputs),
-            *sampling_options(Sampling.from_query(context.query)),
-        ]
+        found += [Option.of(OUTPUT, OUTPUT.read(query)), *sampling_options(read_sampling(query))]
     return found + moment_option(context)
 
 
 def _bars(context: Context, values: Mapping[str, float], axis: Axis) -> tuple[Panel, str]:
     """The bars, longest on top, and the name of the strongest parameter."""
-    ranked, series = sorted(values, key=lambda name: round(abs(values[name]), 9)), []
+    ranked = sorted(values, key=lambda name: round(abs(values[name]), 9))
+    series = []
     for label, color, rising in (
         ("Raises it", palette.RED, True),
         ("Lowers it", palette.BLUE, False),
@@ -134,11 +104,12 @@ def _prcc(context: Context, result: Sensitivity, what: str) -> Chart:
 
 
 def _histogram(context: Context, result: Sensitivity, output: str, sampling: Sampling) -> Chart:
-    units, values = context.units, result.outputs
-    axis, marks, show = Axis("R0"), [], rounded
-    if output != "R0":
-        axis, show = units.axis(capitalised(OUTPUTS[output])), units.amount
-        axis.from_zero = False
+    units = context.units
+    values = result.outputs
+    show = rounded if output == "R0" else units.amount
+    axis = Axis("R0") if output == "R0" else units.axis(capitalised(OUTPUTS[output]))
+    axis.from_zero = False
+    marks = []
     low, high = np.percentile(values, (5, 95))
     summary = (
         f"Of {len(values):,} Latin hypercube samples within ±{percent(sampling.spread)}, 90% give "
@@ -161,9 +132,11 @@ def _histogram(context: Context, result: Sensitivity, output: str, sampling: Sam
 
 def _curves(context: Context) -> Chart:
     model, conditions = context.model, context.conditions
-    x, by, values = _curve_request(context)
-    span = read_span(model, Query(), x, "from", "to")
-    across, series = span.values(np.linspace(0, 1, 81)), []
+    request = CurvesRequest.read(context)
+    x, by, values = request.x, request.by, request.values
+    span = usual_span(model, x)
+    across = span.values(np.linspace(0, 1, 81))
+    series = []
     members = [conditions.with_value(model.parameter_index(by), value) for value in values] or [
         conditions
     ]
@@ -181,37 +154,41 @@ def _curves(context: Context) -> Chart:
     return Chart("curves", "R0 curves", summary, [panel])
 
 
+def _sampled(context: Context) -> Content:
+    """The charts that need samples, with the table of p-values."""
+    request = SensitivityRequest.read(context)
+    result = request.run()
+    what = OUTPUTS[request.output]
+    content = Content([_histogram(context, result, request.output, request.sampling)])
+    content.warnings = [result.note] if result.note else []
+    if result.prcc:
+        content.charts.insert(0, _prcc(context, result, what))
+        ranked = sorted(result.prcc.items(), key=lambda entry: -abs(entry[1].value))
+        rows = [
+            (quantity_label(context.model, context.model.parameter(name).field), c.value, c.p)
+            for name, c in ranked
+        ]
+        content.tables["p-values"] = ResultTable(["Parameter", "PRCC", "p-value"], rows)
+        content.body = render("prcc.html", rows=rows, what=what)
+    return content
+
+
 def draw(context: Context) -> Content:
     main_parameter(context.model)  # says so if there is none
-    chosen, output = _choices(context)
-    charts, warnings, content = {}, [], Content()
-    if chosen in ("all", "prcc", "histogram"):
-        sampling = Sampling.from_query(context.query)
-        result = sensitivity(context.scenario, sampling, output, read_moment(context.query))
-        warnings += [result.note] if result.note else []
-        charts["histogram"] = _histogram(context, result, output, sampling)
-        if result.prcc:
-            charts["prcc"] = _prcc(context, result, OUTPUTS[output])
-            ranked = sorted(result.prcc.items(), key=lambda entry: -abs(entry[1].value))
-            rows = [
-                (quantity_label(context.model, context.model.parameter(name).field), c.value, c.p)
-                for name, c in ranked
-            ]
-            content.tables["p-values"] = Table(["Parameter", "PRCC", "p-value"], rows)
-            content.body = render("prcc.html", rows=rows, what=OUTPUTS[output])
+    chosen = CHART.read(context.query)
+    content = _sampled(context) if chosen in ("all", "prcc", "histogram") else Content()
     try:
         if chosen in ("all", "indices"):
-            charts["indices"] = _indices(context)
+            content.charts.insert(0, _indices(context))
         if chosen in ("all", "curves"):
-            charts["curves"] = _curves(context)
+            content.charts.append(_curves(context))
     except NotApplicableError as error:
-        if not charts:
+        if not content.charts:
             raise
-        warnings.append(error.message)
-    content.charts = [charts[key] for key in _CHARTS if key in charts and chosen in ("all", key)]
+        content.warnings = [*content.warnings, error.message]
+    content.charts = [chart for chart in content.charts if chosen in ("all", chart.id)]
     for chart in content.charts:
         chart.size = "half" if chosen == "all" else "full"
-    content.warnings = warnings
     return content
 
 

@@ -8,65 +8,46 @@ from components.views.base import (
     Context,
     Option,
     View,
-    number_list,
     orders_option,
     parameter_choices,
-    read_orders,
     shown_choices,
     shown_level,
 )
-from models.analysis.sweep import Sweep, default_values, opening_quantities, read_request, sweep
+from models.analysis.sweep import Sweep, opening_quantities
 from models.analysis.trajectory import trajectory
-from models.base.arrays import Values
 from models.base.numbers import exact, rounded
+from models.requests.common import FROM, TO, VARY
+from models.requests.sweep import COUNT, ORDERS, RANGE, SHOW, VALUES, SweepRequest, run_warnings
 from models.scenario import Scenario
 
-_RANGE_FIELDS = ("from", "to", "sweep.count")
+
+def _shown_choices(context: Context) -> dict[str, str]:
+    return shown_choices(context.model) | {"all": "Every compartment"}
 
 
-def _requests(context: Context) -> list[tuple[str, Values]]:
-    """Until the user chooses, every sweep that the paper itself makes."""
-    if any(field in context.query for field in ("vary", "values", *_RANGE_FIELDS)):
-        return [read_request(context.scenario, context.query)]
-    return [
-        (name, default_values(context.scenario, name)) for name in opening_quantities(context.model)
-    ]
-
-
-def _shown(context: Context) -> tuple[str, dict[str, str]]:
-    choices = shown_choices(context.model) | {"all": "Every compartment"}
-    return context.query.choice("sweep.show", choices, ""), choices
+def _varied_choices(context: Context) -> dict[str, str]:
+    model = context.model
+    others = ["order", *(f"init.{name}" for name in model.compartment_names)]
+    choices = parameter_choices(model) | {name: quantity_label(model, name) for name in others}
+    own = [quantity_symbol(model, name) for name in opening_quantities(model)]
+    return {"": f"{' and '.join(own)}, as in the paper"} | choices if len(own) > 1 else choices
 
 
 def options(context: Context) -> list[Option]:
-    model, requests = context.model, _requests(context)
-    others = ["order", *(f"init.{name}" for name in model.compartment_names)]
-    choices = parameter_choices(model) | {name: quantity_label(model, name) for name in others}
-    if len(own := opening_quantities(model)) > 1:
-        choices = {
-            "": " and ".join(quantity_symbol(model, name) for name in own) + ", as in the paper"
-        } | choices
-    name, values = requests[0]
+    first, *others = SweepRequest.read_for_page(context)
     found = [
-        Option(
-            "vary",
-            "Vary",
-            (name if len(requests) == 1 else ""),
-            choices,
-            "values from to sweep.count",
-        )
+        Option.of(VARY, "" if others else first.vary, _varied_choices(context), (VALUES, *RANGE))
     ]
-    if len(requests) == 1:
+    if not others:
         found += [
-            Option(
-                "values", "Values", number_list(values), clears=" ".join(_RANGE_FIELDS), size=20
-            ),
-            Option("from", "or from", exact(values[0]), clears="values"),
-            Option("to", "to", exact(values[-1]), clears="values"),
-            Option("sweep.count", "Count", str(len(values)), clears="values", size=3),
+            Option.of(VALUES, first.values, clears=RANGE),
+            Option.of(FROM, first.values[0], clears=[VALUES], label="or from", size=7),
+            Option.of(TO, first.values[-1], clears=[VALUES], label="to", size=7),
+            Option.of(COUNT, len(first.values), clears=[VALUES]),
         ]
-    found.append(Option("sweep.show", "Show", *_shown(context)))
-    return found + (orders_option(context, "sweep.orders") if name != "order" else [])
+    shown = _shown_choices(context)
+    found.append(Option.of(SHOW, SHOW.read(context.query, shown), shown))
+    return found + (orders_option(context, ORDERS, first.orders) if first.vary != "order" else [])
 
 
 def _panel(context: Context, scenario: Scenario, result: Sweep, shown: str) -> Panel:
@@ -93,37 +74,46 @@ def _effect(context: Context, result: Sweep, shown: str) -> str:
     )
 
 
+def _panels(
+    context: Context, scenario: Scenario, result: Sweep, chosen: str, heading: list[str]
+) -> list[Panel]:
+    """One panel for the `chosen` compartment, or one for each."""
+    labels = shown_choices(context.model)
+    panels = []
+    for name in context.model.compartment_names if chosen == "all" else (chosen,):
+        panel = _panel(context, scenario, result, name)
+        panel.title = ", ".join(heading)
+        if chosen == "all" and len(labels) > 2:
+            panel.title = ", ".join([labels[name], *heading])
+            panel.y = context.units.axis()
+        panels.append(panel)
+    return panels
+
+
 def draw(context: Context) -> Content:
-    model, requests = context.model, _requests(context)
-    chosen, labels = _shown(context)
-    names, summarised = (model.compartment_names, "") if chosen == "all" else ((chosen,), chosen)
-    panels: list[Panel] = []
-    effects, warnings = [], []
-    for vary, values in requests:
-        orders = (
-            (context.scenario.order,) if vary == "order" else read_orders(context, "sweep.orders")
-        )
-        for order in orders:
-            scenario = context.scenario.set({"order": order})
-            result = sweep(scenario, vary, values)
-            warnings += [warning for run in result.runs for warning in run.warnings]
-            heading = [quantity_label(model, vary)] if len(requests) > 1 else []
-            effects.append(_effect(context, result, summarised))
-            if len(orders) > 1:
-                heading.append(f"Order {exact(order)}")
-                effects[-1] += f" at order {exact(order)}"
-            for name in names:
-                panel = _panel(context, scenario, result, name)
-                panel.marks = change_marks(scenario, labelled=not panels)
-                panel.title = ", ".join(heading)
-                if len(names) > 1:
-                    panel.title, panel.y = ", ".join([labels[name], *heading]), context.units.axis()
-                panels.append(panel)
-    summary = f"Each line of the sweep is one run. {labels[summarised]} at the horizon: "
-    chart = Chart(
-        "sweep", "Sweep", f"{summary}{'; '.join(effects)}.", panels, 2 if len(panels) <= 4 else 3
+    requests = SweepRequest.read_for_page(context)
+    labels = _shown_choices(context)
+    chosen = SHOW.read(context.query, labels)
+    summarised = "" if chosen == "all" else chosen
+    panels, effects, warnings = [], [], []
+    for request in requests:
+        for scenario, result in request.run():
+            heading = [quantity_label(context.model, request.vary)] if len(requests) > 1 else []
+            effect = _effect(context, result, summarised)
+            if len(request.orders) > 1:
+                heading.append(f"Order {exact(scenario.order)}")
+                effect += f" at order {exact(scenario.order)}"
+            panels += _panels(context, scenario, result, chosen, heading)
+            effects.append(effect)
+            warnings += [*trajectory(scenario).warnings, *run_warnings(result)]
+    for panel in panels:
+        panel.marks = change_marks(context.scenario, labelled=panel is panels[0])
+    summary = (
+        f"Each line of the sweep is one run. {labels[summarised]} at the horizon: "
+        f"{'; '.join(effects)}."
     )
-    return Content([chart], warnings=dict.fromkeys(warnings))
+    chart = Chart("sweep", "Sweep", summary, panels, 2 if len(panels) <= 4 else 3)
+    return Content([chart], warnings=warnings)
 
 
 VIEW = View("sweep", "Sweep", draw, options)

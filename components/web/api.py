@@ -3,21 +3,35 @@
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from flask import Blueprint, Response, request
 
 from components.exports import briefing, spreadsheet
 from components.page.tabs import VIEWS
 from components.views.base import Context
 from components.web import jobs
-from components.web.responses import file_response, json_response, page_address, read_request
-from components.web.results import ANALYSES, describe_model, table_result
-from models.base import fields
+from components.web.analyses import ANALYSES, describe_model
+from components.web.responses import (
+    file_response,
+    json_response,
+    page_address,
+    read_form,
+    to_json,
+    with_warnings,
+)
+from models.base import budget, limits
 from models.base.numbers import quoted
 from models.base.query import Query
 from models.catalogue import UnknownModelError, custom, load_scenario, scenario_file
 from models.errors import InputError
 from models.formats.sbml_export import to_sbml
 from models.papers import PAPERS
+from models.requests import registry
+from models.requests.base import Json
+from models.requests.briefing import TITLE
+from models.requests.data import DATA, read_data
+from models.requests.scenario import VIEW
+from models.requests.warnings import all_warnings
 
 routes = Blueprint("api", __name__, url_prefix="/api")
 
@@ -44,29 +58,60 @@ def _context(
     model_id: str, query: Query, own: frozenset[str], address: str, data: bytes | None
 ) -> Context:
     # A page's link names its view and may hold that view's fields; any analysis takes it whole.
-    scenario = load_scenario(
-        model_id, query, fields.KNOWN if "view" in query else own | fields.OPTIONS
-    )
-    query.choice("view", VIEWS, "")
+    allowed = registry.KNOWN if VIEW.given(query) else own | registry.DOTTED
+    scenario = load_scenario(model_id, query, allowed)
+    VIEW.read(query, VIEWS)
     return Context(scenario, query, address, data)
 
 
-def _analysis(name: str, extension: str, model_id: str, query: Query, data: bytes | None) -> Any:
+def _unused(query: Query, route: str) -> list[str]:
+    names = query.unread()
+    return [f"Not used by {route}: {', '.join(names)}."] if names else []
+
+
+def _count_numbers(value: Any) -> int:
+    if isinstance(value, np.ndarray):
+        return value.size
+    if isinstance(value, dict):
+        return sum(map(_count_numbers, value.values()))
+    return sum(map(_count_numbers, value)) if isinstance(value, list | tuple) else 1
+
+
+def _analysis(
+    name: str, extension: str, model_id: str, query: Query, data: bytes | None
+) -> tuple[bytes, list[str]]:
+    """The finished body and its warnings. Writing a large answer is part of the job's work."""
     analysis = ANALYSES[name]
-    if data is not None and "data" not in analysis.fields:
-        raise InputError(f"{name} takes no data.", "data")
-    result = analysis.run(_context(model_id, query, analysis.fields, "", data))
-    return result.json if extension == "json" else result.table()
+    if data is not None and DATA not in analysis.fields:
+        raise InputError(f"{name} takes no data.", DATA.name)
+    context = _context(model_id, query, frozenset(f.name for f in analysis.fields), "", data)
+    answer = analysis.read(context).answer()
+    size = _count_numbers(answer.json)
+    limits.require(size, limits.ANSWER_NUMBERS, "numbers in one answer", "request")
+    if size > limits.QUICK_NUMBERS:
+        budget.expect_long()
+    about_result = all_warnings(answer.scenario or context.scenario, answer.warnings)
+    warnings = about_result + _unused(query, name)
+    if extension == "json":
+        return to_json(answer.json | {"warnings": warnings}), warnings
+    # Notes on the text would otherwise change the columns of every table of that model.
+    in_file = [text for text in about_result if text not in context.model.notes]
+    return spreadsheet.to_csv(answer.table(), in_file), warnings
 
 
 def _document(name: str, model_id: str, query: Query, address: str) -> bytes:
-    return DOCUMENTS[name][0](_context(model_id, query, fields.KNOWN, address, None))
+    return DOCUMENTS[name][0](_context(model_id, query, registry.KNOWN, address, None))
+
+
+def _table(data: bytes | None, query: Query) -> Json:
+    registry.check_fields(query, {name for name in registry.KNOWN if name.startswith("data.")})
+    return vars(read_data(data, query)) | {"warnings": _unused(query, "table")}
 
 
 @routes.get("/models")
 @routes.get("/models.json")
 def models() -> Response:
-    read_request()[0].require_known(())
+    read_form()[0].require_known(())
     listed = [describe_model(paper.models[0], paper) for paper in PAPERS.values()]
     return json_response(
         {"models": listed, "custom": describe_model(custom.custom_model(custom.EXAMPLE), None)}
@@ -75,14 +120,13 @@ def models() -> Response:
 
 @routes.post("/table.json")
 def table() -> Response:
-    query, data = read_request()
-    query.require_known({name for name in fields.OPTIONS if name.startswith("data.")})
-    return json_response(jobs.run(table_result, data, query))
+    query, data = read_form()
+    return json_response(jobs.run(_table, data, query))
 
 
 @routes.post("/open.json")
 def open_scenario() -> Response:
-    query, data = read_request()
+    query, data = read_form()
     query.require_known(())
     model_id, link = scenario_file.load(data or b"")
     return json_response({"model": model_id, "query": str(link)})
@@ -90,11 +134,11 @@ def open_scenario() -> Response:
 
 @routes.route("/<model_id>/<name>", methods=["GET", "POST"])
 def answer(model_id: str, name: str) -> Response:
-    query, data = read_request()
+    query, data = read_form()
     stem, _, extension = name.rpartition(".")
     if name in DOCUMENTS:
         content = jobs.run(_document, name, model_id, query, page_address(model_id))
-        title = query.text("brief.title") if name == "briefing.html" else ""
+        title = TITLE.read(query) if name == "briefing.html" else ""
         return file_response(
             content,
             title or f"{model_id} {stem}",
@@ -108,10 +152,10 @@ def answer(model_id: str, name: str) -> Response:
             f"or for {', '.join(DOCUMENTS)}.",
             "analysis",
         )
-    result = jobs.run(_analysis, stem, extension, model_id, query, data)
+    body, warnings = jobs.run(_analysis, stem, extension, model_id, query, data)
     if extension == "json":
-        return json_response(result)
-    return file_response(spreadsheet.to_csv(result), f"{model_id} {stem}", "csv", "text/csv")
+        return Response(body, mimetype="application/json")
+    return with_warnings(file_response(body, f"{model_id} {stem}", "csv", "text/csv"), warnings)
 
 
 @routes.route("/", defaults={"path": ""}, methods=["GET", "POST"])

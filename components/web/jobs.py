@@ -12,10 +12,11 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Generator, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from multiprocessing.connection import Connection
 from typing import Any, TypeVar
 
+from components.web.connection import client_has_gone
 from components.web.settings import LONG_JOBS_WAITING
 from models.base import budget, cache, limits
 from models.errors import ModelError, SolveError
@@ -35,6 +36,10 @@ _CANCEL = "cancel"
 
 class BusyError(ModelError):
     pass
+
+
+class NotQuick(Exception):
+    """The job needs a helper process."""
 
 
 class _Cancelled(BaseException):
@@ -188,13 +193,32 @@ def quick_turn() -> Iterator[None]:
         yield
 
 
+def run_quick(function: Callable[..., T], *arguments: Any) -> T:
+    """The result, worked out in this thread, or `NotQuick` once the quick budget is spent.
+
+    Turns are taken one at a time. Threads share one interpreter, and NumPy hands it over so
+    often that jobs run side by side would each cost several times as much.
+    """
+    try:
+        with _turn, budget.limited(QUICK_SECONDS):
+            return function(*arguments)
+    except budget.OutOfTime:
+        raise NotQuick from None
+
+
 def run(function: Callable[..., T], *arguments: Any) -> T:
-    """The result, however long it takes."""
-    with quick_turn():
-        return function(*arguments)
-    job = run_long(function, *arguments)
-    while True:
-        try:
-            next(job)
-        except StopIteration as finished:
-            return finished.value
+    """The result, however long it takes. The job is cancelled if its client goes away."""
+    try:
+        return run_quick(function, *arguments)
+    except NotQuick:
+        return _wait_for(run_long(function, *arguments))
+
+
+def _wait_for(job: Job[T]) -> T:
+    with closing(job):
+        while not client_has_gone():
+            try:
+                next(job)
+            except StopIteration as finished:
+                return finished.value
+    raise ModelError("The job was cancelled, as the connection was closed.")

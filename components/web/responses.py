@@ -1,6 +1,7 @@
 """Reading a request's fields, and answering with JSON, files or errors."""
 
 import io
+import json
 import re
 import unicodedata
 from typing import Any
@@ -11,7 +12,10 @@ from flask import Response, current_app, request, send_file
 from components.web.jobs import BusyError
 from models.base.query import Query
 from models.catalogue import UnknownModelError
+from models.data.choices import ChoiceError
 from models.errors import InputError, ModelError
+
+_HEADER_LENGTH = 2_000
 
 
 def to_json(value: Any) -> bytes:
@@ -33,7 +37,9 @@ def error_response(message: str, field: str | None, status: int) -> Response:
 
 def failure_response(error: ModelError) -> Response:
     statuses = {UnknownModelError: 404, InputError: 400, BusyError: 429}
-    response = error_response(error.message, error.field, statuses.get(type(error), 422))
+    status = next((code for kind, code in statuses.items() if isinstance(error, kind)), 422)
+    offered = {"choices": error.choices} if isinstance(error, ChoiceError) else {}
+    response = json_response({"error": error.message, "field": error.field} | offered, status)
     if isinstance(error, BusyError):
         response.headers["Retry-After"] = "2"
     return response
@@ -47,7 +53,16 @@ def file_response(
     return send_file(io.BytesIO(content), mimetype, attach, f"{stem or 'download'}.{extension}")
 
 
-def read_request() -> tuple[Query, bytes | None]:
+def with_warnings(response: Response, warnings: list[str]) -> Response:
+    """For files: the warnings as a JSON list in ASCII, as many as a proxy will pass on."""
+    while len(listed := json.dumps(warnings)) > _HEADER_LENGTH:
+        warnings = warnings[:-1]
+    if warnings:
+        response.headers["X-Warnings"] = listed
+    return response
+
+
+def read_form() -> tuple[Query, bytes | None]:
     """The fields of the address and of any form, and the table or file sent as `data`."""
     if request.content_length and request.mimetype not in (
         "application/x-www-form-urlencoded",

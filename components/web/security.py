@@ -3,10 +3,10 @@
 from dash import Dash
 from flask import Response
 
-from components.web.settings import Settings
+from components.web.settings import ServerSettings
 
 
-def install(app: Dash, settings: Settings) -> None:
+def install(app: Dash, settings: ServerSettings) -> None:
     @app.server.after_request
     def protect(response: Response) -> Response:
         # Dash registers its inline scripts on the first request, so they are hashed only now.

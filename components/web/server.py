@@ -8,9 +8,11 @@ from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
 from components.web import api, live, security, static
 from components.web.responses import error_response, failure_response
-from components.web.settings import Settings
+from components.web.settings import ServerSettings
 from models.base import limits
 from models.errors import ModelError
+
+_TABLE_ROUTES = ("table.json", "series.json", "fit.json", "fit.csv")
 
 
 class _InMemoryRequest(Request):
@@ -18,6 +20,16 @@ class _InMemoryRequest(Request):
 
     def _get_file_stream(self, *_: object, **__: object) -> io.BytesIO:
         return io.BytesIO()
+
+
+def _limit_size() -> None:
+    """Only the routes that take a table take a large request."""
+    if request.blueprint != "routes.api":
+        request.max_content_length = limits.PAGE_REQUEST_BYTES
+    elif request.path.rpartition("/")[2] in _TABLE_ROUTES:
+        request.max_content_length = limits.UPLOAD_REQUEST_BYTES
+    else:
+        request.max_content_length = limits.REQUEST_BYTES
 
 
 def _health() -> Response:
@@ -31,9 +43,9 @@ def _install_errors(server: Flask) -> None:
     def refused(error: HTTPException) -> Response:
         message = error.description or error.name
         if isinstance(error, RequestEntityTooLarge):
+            megabytes = (request.max_content_length or 0) / 1e6
             message = (
-                f"The request is past the limit of {limits.REQUEST_BYTES / 1e6:g} MB or "
-                f"{limits.FIELDS:,} fields."
+                f"The request is past the limit of {megabytes:g} MB or {limits.FIELDS:,} fields."
             )
         return error_response(message, "request", error.code or 400)
 
@@ -48,12 +60,11 @@ def _install_errors(server: Flask) -> None:
         )
 
 
-def install(app: Dash, settings: Settings) -> None:
+def install(app: Dash, settings: ServerSettings) -> None:
     server: Flask = app.server
     server.request_class = _InMemoryRequest
     server.config.update(
-        MAX_CONTENT_LENGTH=limits.REQUEST_BYTES,
-        MAX_FORM_MEMORY_SIZE=limits.REQUEST_BYTES,
+        MAX_FORM_MEMORY_SIZE=limits.PAGE_REQUEST_BYTES,
         MAX_FORM_PARTS=limits.FIELDS,
         PREFIX=settings.prefix,
     )
@@ -64,6 +75,8 @@ def install(app: Dash, settings: Settings) -> None:
     server.register_blueprint(routes)
     for path in {"/healthz", f"{settings.prefix}healthz"}:
         server.add_url_rule(path, "health", _health)
+    # Before Dash's own hooks, which may read the body.
+    server.before_request_funcs.setdefault(None, []).insert(0, _limit_size)
     _install_errors(server)
     static.install_caching(server, settings.prefix)
     security.install(app, settings)

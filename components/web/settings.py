@@ -5,6 +5,8 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
+from models.base import limits
+
 # Enough that users who wait for long jobs leave threads for those who drag sliders.
 THREADS = 32
 LONG_JOBS_WAITING = 20
@@ -18,7 +20,7 @@ def _whole_number(name: str, default: int, low: int, high: int) -> int:
 
 
 @dataclass(frozen=True)
-class Settings:
+class ServerSettings:
     """`prefix` begins and ends with a slash. `embedders` are the sites that may frame the pages."""
 
     host: str
@@ -28,7 +30,7 @@ class Settings:
     embedders: tuple[str, ...]
 
     @classmethod
-    def from_environment(cls) -> "Settings":
+    def from_environment(cls) -> "ServerSettings":
         prefix = f"/{os.environ.get('ADDICTION_DYNAMICS_PREFIX', '').strip('/')}/".replace(
             "//", "/"
         )
@@ -61,7 +63,7 @@ class Settings:
             "threads": THREADS,
             "keepalive": 5,
             "graceful_timeout": 3,
-            "limit_request_line": 8190,  # gunicorn's largest; longer links use the fragment
+            "limit_request_line": limits.REQUEST_LINE,  # longer links use the fragment
             "preload_app": True,  # a replacement for a lost worker is ready at once
             "control_socket_disable": True,
         }

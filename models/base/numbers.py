@@ -6,7 +6,7 @@ import re
 from models.base import limits
 from models.errors import InputError
 
-_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_PLAIN = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}", re.ASCII)
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([,. '])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?", re.ASCII)
 
@@ -34,6 +34,7 @@ def _decimal(text: str, field: str) -> float | None:
 
 def parse_number(text: str, field: str, allowed: str = "") -> float:
     """Read 0.3, 0,3, 1e-7, 1/70 or 1 000 000. A spelling with two readings is refused."""
+    limits.require(len(text), limits.FIELD_LENGTH, "characters for one number", field)
     cleaned = re.sub(r"\s+", " ", text.replace("−", "-")).strip()
     cleaned = re.sub(r"(?<=\d[eE]) (?=\d)", "+", cleaned)  # a link turns the + of 1e+7 into a space
     parts = [_decimal(part.strip(), field) for part in cleaned.split("/", 1)]
@@ -60,7 +61,7 @@ def parse_numbers(text: str, field: str, most: int) -> tuple[float, ...]:
     if ";" in text:
         parts = text.split(";")
     elif re.search(r"\s", text):
-        parts = re.split(r"\s*,\s+|\s+", text)
+        parts = re.split(r" ?, | ", " ".join(text.split()))
         if ", " in text and any("," in part for part in parts):
             raise InputError(
                 f"{quoted(text)} is ambiguous: commas both separate values and stand inside "

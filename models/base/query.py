@@ -4,13 +4,24 @@ from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from urllib.parse import parse_qsl, quote, urlencode
 
-from models.base import fields, limits
+from models.base import limits
 from models.base.arrays import Values
 from models.base.numbers import allowed_range, check_range, parse_number, parse_numbers, quoted
+from models.base.wording import suggestion
 from models.errors import InputError
-from models.language.expression import suggestion
 
 Pairs = list[tuple[str, str]]
+
+# Added to links by mail and social sites, and ignored.
+TRACKING_PREFIX = "utm_"
+TRACKING_FIELDS = frozenset(
+    {"fbclid", "gclid", "dclid", "gbraid", "wbraid", "msclkid", "yclid", "twclid", "ttclid"}
+    | {"igshid", "mc_cid", "mc_eid", "_ga", "_gl", "_hsenc", "_hsmi", "mkt_tok", "li_fat_id"}
+)
+
+
+def is_tracking(name: str) -> bool:
+    return name.startswith(TRACKING_PREFIX) or name in TRACKING_FIELDS
 
 
 def encode(pairs: Iterable[tuple[str, str]]) -> str:
@@ -27,13 +38,16 @@ def blame(field: str, item: str | None = None, prefix: str = "") -> Iterator[Non
 
 
 class Query:
+    """Notes which of its fields are read, so that an answer can name those that were not."""
+
     def __init__(self, source: str | Iterable[tuple[str, str]] = ()) -> None:
         pairs = parse_qsl(source, keep_blank_values=True) if isinstance(source, str) else source
-        self.pairs: Pairs = [pair for pair in pairs if not fields.is_tracking(pair[0])]
+        self.pairs: Pairs = [pair for pair in pairs if not is_tracking(pair[0])]
         limits.require(len(self.pairs), limits.FIELDS, "fields", "request")
         self._entries: dict[str, list[str]] = {}
         for name, value in self.pairs:
             self._entries.setdefault(name, []).append(value)
+        self._read: set[str] = set()
 
     def __contains__(self, name: str) -> bool:
         return name in self._entries
@@ -41,13 +55,27 @@ class Query:
     def __str__(self) -> str:
         return encode(self.pairs)
 
-    def require_known(self, known: Collection[str]) -> None:
+    def require_known(
+        self, known: Collection[str], repeatable: Collection[str] = ("change",)
+    ) -> None:
         for name in self._entries:
             if name not in known:
                 hint = suggestion(name, sorted(known))
                 raise InputError(f"{quoted(name)} is not a field here.{hint}", name)
-            if name not in fields.REPEATABLE:
-                self.text(name)
+            if name not in repeatable:
+                self._require_once(name)
+
+    def _require_once(self, name: str) -> None:
+        count = len(self._entries.get(name, ()))
+        if count > 1:
+            raise InputError(f"{name} is given {count} times; give it once.", name)
+
+    @staticmethod
+    def missing(name: str, meaning: str) -> InputError:
+        return InputError(f"The field {name} is needed. {meaning}.", name)
+
+    def unread(self) -> list[str]:
+        return [name for name in self._entries if name not in self._read]
 
     def without(self, *names: str) -> "Query":
         return Query(pair for pair in self.pairs if pair[0] not in names)
@@ -56,12 +84,12 @@ class Query:
         return Query([*self.without(*other._entries).pairs, *other.pairs])
 
     def all(self, name: str) -> list[str]:
+        self._read.add(name)
         return self._entries.get(name, [])
 
     def text(self, name: str, default: str = "", longest: int | None = None) -> str:
-        entries = self._entries.get(name, [default])
-        if len(entries) > 1:
-            raise InputError(f"{name} is given {len(entries)} times; give it once.", name)
+        entries = self.all(name) or [default]
+        self._require_once(name)
         if longest is not None:
             limits.require(len(entries[0]), longest, "characters", name)
         return entries[0]
@@ -98,3 +126,11 @@ class Query:
     def names(self, name: str) -> tuple[str, ...]:
         listed = (part.strip() for part in self.text(name).split(","))
         return tuple(dict.fromkeys(filter(None, listed)))
+
+
+def page_link(address: str, query: Query) -> str:
+    """A link to a page. Long ones keep their fields behind `#`, which no server has to accept."""
+    fields = str(query)
+    if not fields:
+        return address
+    return f"{address}{'#' if len(fields) > limits.LINK_IN_QUERY else '?'}{fields}"

@@ -1,19 +1,23 @@
 """From a model's name and a link's fields to a scenario."""
 
-from models.base import fields
+import copyreg
+
 from models.base.cache import cached
 from models.base.numbers import quoted
 from models.base.query import Query
+from models.base.wording import suggestion
 from models.catalogue import custom
 from models.errors import InputError, NotApplicableError
-from models.language.expression import suggestion
 from models.model import Model
 from models.paper import Check
 from models.papers import PAPERS
+from models.requests import registry
+from models.requests import scenario as own
 from models.scenario import Scenario, quantity_fields
 
 MODEL_IDS = (*PAPERS, custom.ID)
-_TYPED_ONLY = frozenset({"model", "affected", "model.focus"})
+_OWN = frozenset(field.name for field in own.FIELDS)
+_TYPED_ONLY = frozenset(field.name for field in own.TYPED_ONLY)
 
 
 class UnknownModelError(InputError):
@@ -26,6 +30,10 @@ def model_by_key(
     if model_id == custom.ID:
         return custom.custom_model(text, affected, focus)
     return next(model for model in PAPERS[model_id].models if model.variant == variant)
+
+
+# Compiled code cannot be pickled, so another process looks the model up by its key.
+copyreg.pickle(Model, lambda model: (model_by_key, model.key))
 
 
 def find_model(model_id: str, query: Query) -> Model:
@@ -46,13 +54,13 @@ def find_model(model_id: str, query: Query) -> Model:
 
 
 def load_scenario(
-    model_id: str, query: Query | str = "", extra: frozenset[str] = fields.KNOWN
+    model_id: str, query: Query | str = "", extra: frozenset[str] = registry.KNOWN
 ) -> Scenario:
     """`extra` lists the fields, beyond the scenario's own, that the link may hold."""
     query = Query(query) if isinstance(query, str) else query
     model = find_model(model_id, query)
-    known = (fields.SCENARIO | extra) - (frozenset() if model.text else _TYPED_ONLY)
-    query.require_known(known.union(quantity_fields(model)))
+    known = (_OWN | extra) - (frozenset() if model.text else _TYPED_ONLY)
+    registry.check_fields(query, known.union(quantity_fields(model)))
     return Scenario.from_query(model, query)
 
 

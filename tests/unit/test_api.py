@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from components.web.results import ANALYSES
+from components.web.analyses import ANALYSES
 from models.base import cache, limits
 from models.base.query import Query
 from models.catalogue import load_scenario

@@ -1,0 +1,129 @@
+"""The API's analyses: those of `models/requests`, and those that need papers or words."""
+
+from dataclasses import asdict, dataclass
+from typing import ClassVar, Self
+
+from components.views.base import Context
+from components.views.checks import checks_table
+from components.views.comparison import Comparison
+from components.views.model import parameter_table
+from models.analysis.formula import r0_formula
+from models.analysis.outcome import outcome
+from models.analysis.summary import differences
+from models.base.fields import Field
+from models.catalogue import paper_checks
+from models.catalogue.custom import to_text
+from models.language import expression
+from models.model import Model
+from models.paper import Paper
+from models.requests import registry
+from models.requests.base import Analysis, Answer, Inputs, Json
+from models.requests.common import AT_TIME, PEOPLE
+from models.requests.compare import PIN
+
+
+@dataclass(frozen=True)
+class _FromContext(Analysis):
+    fields: ClassVar[tuple[Field, ...]] = ()
+
+    context: Context
+
+    @classmethod
+    def read(cls, inputs: Inputs) -> Self:
+        return cls(Context(inputs.scenario, inputs.query, inputs.address, inputs.data))
+
+
+class _Checks(_FromContext):
+    """The paper's printed claims, beside the values computed now."""
+
+    name = "checks"
+    returns = "`checks: [{claim, printed, computed, verdict, note, query}]`"
+
+    def answer(self) -> Answer:
+        model_id = self.context.model.id
+        checks = list(map(asdict, paper_checks(model_id)))
+        return Answer({"checks": checks}, lambda: checks_table(model_id))
+
+
+class _Equations(_FromContext):
+    """The model as text, and its formula for R0."""
+
+    name = "equations"
+    fields = (AT_TIME,)
+    returns = "`text`, `R0_formula`, `note`"
+
+    def answer(self) -> Answer:
+        formula = r0_formula(self.context.conditions)
+        text = None if formula.expression is None else expression.to_text(formula.expression)
+        json = {"text": to_text(self.context.scenario), "R0_formula": text, "note": formula.note}
+        return Answer(json, lambda: parameter_table(self.context))
+
+
+class _Compare(_FromContext):
+    """Scenarios side by side; the first is the baseline."""
+
+    name = "compare"
+    fields = (PIN, PEOPLE)
+    returns = (
+        "`scenarios: [{name, differences, r0, peak, peak_time, end, new_cases, deaths, long_run}]` "
+        "in the model's units, and `people`, by which the CSV multiplies them"
+    )
+
+    def answer(self) -> Answer:
+        comparison = Comparison.read(self.context)
+        baseline = comparison.entries[0].scenario
+        listed = [
+            {
+                "name": entry.name,
+                "differences": differences(entry.scenario, baseline),
+                **summary,
+                "long_run": outcome(entry.scenario).level,
+            }
+            for entry, summary in zip(comparison.entries, comparison.summaries, strict=True)
+        ]
+        json = {"scenarios": listed, "people": comparison.units.factor}
+        return Answer(json, comparison.table, comparison.warnings())
+
+
+ANALYSES: dict[str, type[Analysis]] = registry.ANALYSES | {
+    analysis.name: analysis for analysis in (_Checks, _Equations, _Compare)
+}
+
+
+def describe_model(model: Model, paper: Paper | None) -> Json:
+    described: Json = {
+        "id": model.id,
+        "name": model.id,
+        "parameters": [
+            {
+                "name": p.name,
+                "default": p.value,
+                "label": p.label,
+                "unit": p.unit,
+                "min": p.bounds[0],
+                "max": p.bounds[1],
+            }
+            for p in model.parameters
+        ],
+        "compartments": [
+            {"name": c.name, "label": c.label, "start": c.start} for c in model.compartments
+        ],
+        "flows": [
+            {"from": f.source or None, "to": f.target or None, "rate": f.rate, "label": f.label}
+            for f in model.flows
+        ],
+        "affected": model.affected,
+        "t_end": model.t_end,
+        "order": model.order,
+        "solver": model.solver,
+        "h": model.h,
+        "presets": [],
+    }
+    if paper:
+        described |= {
+            "title": paper.title,
+            "question": paper.question,
+            "citation": str(paper.citation),
+        }
+        described |= {"variants": list(paper.variants), "presets": list(map(asdict, paper.presets))}
+    return described
