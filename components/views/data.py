@@ -9,12 +9,12 @@ from components.charts.spec import Axis, Chart, Panel, Series
 from components.text.labels import quantity_label
 from components.text.markup import render
 from components.views.base import Content, Context, Option, View, people_option
+from models.analysis import observations
 from models.analysis.fit import Fit
+from models.analysis.observations import Observations
 from models.base.arrays import Array
 from models.base.query import encode
 from models.base.result_table import ResultTable
-from models.data import observations
-from models.data.observations import Observations
 from models.data.table import Table
 from models.data.workbook import is_workbook
 from models.errors import ModelError

@@ -1,14 +1,15 @@
 """The public HTTP API. docs/api.md is its reference."""
 
-from collections.abc import Callable
+import io
 from typing import Any
 
 import numpy as np
-from flask import Blueprint, Response, request
+from flask import Blueprint, Response, request, send_file
 
-from components.exports import briefing, spreadsheet
-from components.page.tabs import VIEWS
+from components.exports import documents, spreadsheet
+from components.exports.documents import DOCUMENTS
 from components.views.base import Context
+from components.views.registry import VIEWS
 from components.web import jobs
 from components.web.analyses import ANALYSES, describe_model
 from components.web.responses import (
@@ -24,44 +25,22 @@ from models.base.numbers import quoted
 from models.base.query import Query
 from models.catalogue import UnknownModelError, custom, load_scenario, scenario_file
 from models.errors import InputError
-from models.formats.sbml_export import to_sbml
 from models.papers import PAPERS
 from models.requests import registry
 from models.requests.base import Json
-from models.requests.briefing import TITLE
 from models.requests.data import DATA, read_data
 from models.requests.scenario import VIEW
 from models.requests.warnings import all_warnings
 
 routes = Blueprint("api", __name__, url_prefix="/api")
 
-_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
-
-def _sbml(context: Context) -> bytes:
-    return to_sbml(context.scenario)
-
-
-def _scenario_file(context: Context) -> bytes:
-    return scenario_file.save(context.model.id, context.query)
-
-
-DOCUMENTS: dict[str, tuple[Callable[[Context], bytes], str]] = {
-    "briefing.html": (briefing.document, "text/html"),
-    "workbook.xlsx": (spreadsheet.workbook, _XLSX),
-    "sbml.xml": (_sbml, "application/xml"),
-    "scenario.json": (_scenario_file, "application/json"),
-}
-
-
-def _context(
-    model_id: str, query: Query, own: frozenset[str], address: str, data: bytes | None
-) -> Context:
+def _context(model_id: str, query: Query, own: frozenset[str], data: bytes | None) -> Context:
     # A page's link names its view and may hold that view's fields; any analysis takes it whole.
     allowed = registry.KNOWN if VIEW.given(query) else own | registry.DOTTED
     scenario = load_scenario(model_id, query, allowed)
     VIEW.read(query, VIEWS)
-    return Context(scenario, query, address, data)
+    return Context(scenario, query, data=data)
 
 
 def _unused(query: Query, route: str) -> list[str]:
@@ -84,7 +63,7 @@ def _analysis(
     analysis = ANALYSES[name]
     if data is not None and DATA not in analysis.fields:
         raise InputError(f"{name} takes no data.", DATA.name)
-    context = _context(model_id, query, frozenset(f.name for f in analysis.fields), "", data)
+    context = _context(model_id, query, frozenset(f.name for f in analysis.fields), data)
     answer = analysis.read(context).answer()
     size = _count_numbers(answer.json)
     limits.require(size, limits.ANSWER_NUMBERS, "numbers in one answer", "request")
@@ -97,10 +76,6 @@ def _analysis(
     # Notes on the text would otherwise change the columns of every table of that model.
     in_file = [text for text in about_result if text not in context.model.notes]
     return spreadsheet.to_csv(answer.table(), in_file), warnings
-
-
-def _document(name: str, model_id: str, query: Query, address: str) -> bytes:
-    return DOCUMENTS[name][0](_context(model_id, query, registry.KNOWN, address, None))
 
 
 def _table(data: bytes | None, query: Query) -> Json:
@@ -128,8 +103,8 @@ def table() -> Response:
 def open_scenario() -> Response:
     query, data = read_form()
     query.require_known(())
-    model_id, link = scenario_file.load(data or b"")
-    return json_response({"model": model_id, "query": str(link)})
+    model_id, link, warnings = jobs.run(scenario_file.open_file, data or b"")
+    return json_response({"model": model_id, "query": str(link), "warnings": warnings})
 
 
 @routes.route("/<model_id>/<name>", methods=["GET", "POST"])
@@ -137,14 +112,9 @@ def answer(model_id: str, name: str) -> Response:
     query, data = read_form()
     stem, _, extension = name.rpartition(".")
     if name in DOCUMENTS:
-        content = jobs.run(_document, name, model_id, query, page_address(model_id))
-        title = TITLE.read(query) if name == "briefing.html" else ""
-        return file_response(
-            content,
-            title or f"{model_id} {stem}",
-            extension,
-            DOCUMENTS[name][1],
-            extension != "html",
+        content, saved_as = jobs.run(documents.build, name, model_id, query, page_address(model_id))
+        return send_file(
+            io.BytesIO(content), DOCUMENTS[name].media_type, extension != "html", saved_as
         )
     if stem not in ANALYSES or extension not in ("json", "csv"):
         raise UnknownModelError(

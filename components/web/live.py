@@ -15,9 +15,9 @@ from components.page import page_update
 from components.page.page_update import PageRequest
 from components.web import jobs
 from components.web.responses import file_response, json_response, page_address, to_json
+from models.analysis.example import example_table
 from models.base.query import Query
 from models.catalogue import load_scenario
-from models.data.example import example_table
 from models.errors import ModelError
 
 routes = Blueprint("live", __name__, url_prefix="/_live/<model_id>")

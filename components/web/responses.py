@@ -2,13 +2,12 @@
 
 import io
 import json
-import re
-import unicodedata
 from typing import Any
 
 import orjson
 from flask import Response, current_app, request, send_file
 
+from components.exports.documents import file_name
 from components.web.jobs import BusyError
 from models.base.query import Query
 from models.catalogue import UnknownModelError
@@ -45,12 +44,8 @@ def failure_response(error: ModelError) -> Response:
     return response
 
 
-def file_response(
-    content: bytes, name: str, extension: str, mimetype: str, attach: bool = True
-) -> Response:
-    """`name` may be a user's title, so only its letters and digits are kept."""
-    stem = "-".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", name).lower()))[:60]
-    return send_file(io.BytesIO(content), mimetype, attach, f"{stem or 'download'}.{extension}")
+def file_response(content: bytes, name: str, extension: str, mimetype: str) -> Response:
+    return send_file(io.BytesIO(content), mimetype, True, file_name(name, extension))
 
 
 def with_warnings(response: Response, warnings: list[str]) -> Response:

@@ -14,9 +14,8 @@ from models.analysis.equilibria import find_equilibria
 from models.analysis.reproduction import drug_free_states, reproduction_numbers
 from models.base.arrays import Array
 from models.base.cache import cached
-from models.base.numbers import exact, rounded
-from models.base.query import Query
-from models.errors import InputError, NotApplicableError
+from models.base.numbers import rounded
+from models.errors import NotApplicableError
 from models.model import Model
 
 Kind = Literal["transcritical", "fold", "hopf"]
@@ -59,24 +58,6 @@ def main_parameter(model: Model) -> str:
     if not model.parameters:
         raise NotApplicableError("This model has no parameter to vary.")
     return model.openings.bifurcation or model.parameters[0].name
-
-
-def read_span(model: Model, query: Query, name: str, low_field: str, high_field: str) -> Span:
-    parameter = model.parameter(name)
-    low, high = model.openings.ranges.get(parameter.name, parameter.slider)
-    low = query.number(low_field, low, *parameter.bounds)
-    high = query.number(high_field, high, *parameter.bounds)
-    if not high - low > 1e-9 * max(abs(low), abs(high)):
-        raise InputError(
-            f"The range of {name} must rise, but runs from {exact(low)} to {exact(high)}.",
-            high_field if high_field in query else low_field,
-        )
-    return Span(float(low), float(high))
-
-
-def read_request(model: Model, query: Query) -> tuple[str, Span]:
-    name = model.parameter(query.text("vary", main_parameter(model)), "vary").name
-    return name, read_span(model, query, name, "from", "to")
 
 
 def bifurcation(conditions: Conditions, parameter: str, span: Span) -> Diagram:

@@ -6,9 +6,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from models.base import limits
 from models.base.arrays import Array, Mask, Values
-from models.base.query import Query
 from models.model import Model
 from models.scenario import Scenario
 
@@ -91,8 +89,3 @@ class Conditions:
         for index, column in columns.items():
             sets[:, index] = column
         return sets
-
-
-def read_moment(query: Query, default: float = 0.0) -> float:
-    """The time whose parameter set an equilibrium analysis describes."""
-    return query.number("at.time", default, 0, limits.HORIZON)

@@ -7,12 +7,11 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from models.analysis import fit_quality
-from models.analysis.sensitivity import SEED_LIMIT
+from models.analysis.observations import Observations, predict
 from models.base import budget, limits
 from models.base.arrays import Array
 from models.base.numbers import check_range, parse_number, quoted
 from models.base.query import Query, blame
-from models.data.observations import Observations, predict
 from models.errors import InputError, ModelError, SolveError
 from models.scenario import Scenario, quantity_bounds
 
@@ -98,13 +97,6 @@ def read_free(scenario: Scenario, observations: Observations, query: Query) -> l
                 raise InputError(f"The lower bound of {name} must be below the upper.")
             bounds[name] = (low, high)
     return [Free(name, *bounds[name]) for name in names]
-
-
-def read_effort(query: Query) -> tuple[int, int]:
-    """The number of starts, and their seed."""
-    return query.integer("fit.starts", 8, 1, limits.FIT_STARTS), query.integer(
-        "seed", 0, 0, SEED_LIMIT
-    )
 
 
 class _Misfit:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import stdtrit
 
+from models.analysis.observations import Observations
 from models.base.arrays import Array, Mask
 from models.base.numbers import percent, quoted
-from models.data.observations import Observations
 
 # Both lie above the noise that the solvers leave in a finite difference, about 1e-5.
 _NO_EFFECT = 1e-4

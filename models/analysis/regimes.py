@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 import numpy as np
 from contourpy import contour_generator
 
-from models.analysis.bifurcation import Diagram, find_diagram, read_span
+from models.analysis.bifurcation import Diagram, find_diagram
 from models.analysis.conditions import Conditions
 from models.analysis.continuation import Span
 from models.analysis.equilibria import Equilibria
@@ -14,9 +14,7 @@ from models.analysis.reproduction import reproduction_numbers
 from models.base import budget
 from models.base.arrays import Array
 from models.base.cache import cached
-from models.base.query import Query
-from models.errors import InputError, NotApplicableError
-from models.model import Model
+from models.errors import NotApplicableError
 
 REGIMES = {
     "drug-free": "Dies out",
@@ -70,20 +68,6 @@ def _regime(drug_free_stable: bool, stable_endemic: int) -> str:
 def regime_of(found: Equilibria) -> str:
     endemic = sum(point.endemic for point in found.stable)
     return _regime(len(found.stable) > endemic, endemic)
-
-
-def read_axes(model: Model, query: Query) -> tuple[Axis, Axis]:
-    if len(model.parameters) < 2:
-        raise NotApplicableError("A regime map needs two parameters; this model has fewer.")
-    opening = model.openings.regimes
-    x = model.parameter(query.text("map.x", opening[0]), "map.x").name
-    y = model.parameter(query.text("map.y", opening[x != opening[1]]), "map.y").name
-    if x == y:
-        raise InputError("Choose two different parameters.", "map.y")
-    return (
-        Axis(x, read_span(model, query, x, "map.x_from", "map.x_to")),
-        Axis(y, read_span(model, query, y, "map.y_from", "map.y_to")),
-    )
 
 
 def regime_map(conditions: Conditions, x: Axis, y: Axis) -> RegimeMap:

@@ -1,16 +1,24 @@
 """A scenario saved as a file. docs/api.md describes the format and its versions."""
 
-from typing import Literal
+import json
+from typing import Literal, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from models.base.numbers import exact
+from models.base.numbers import exact, quoted
 from models.base.query import Query
 from models.catalogue import load_scenario
+from models.data.decoding import decode
 from models.errors import InputError
 from models.scenario import quantity_fields
 
 VERSION = 1
+
+
+class Opened(NamedTuple):
+    model_id: str
+    query: Query
+    warnings: list[str]
 
 
 class _Header(BaseModel):
@@ -39,10 +47,40 @@ def save(model_id: str, query: Query) -> bytes:
     return document.model_dump_json(indent=2).encode()
 
 
+def _decode(content: bytes) -> tuple[str, list[str]]:
+    """Files are saved as UTF-8, but an editor may have saved one again in a code page."""
+    try:
+        return content.decode(json.detect_encoding(content)), []
+    except UnicodeDecodeError:
+        pass
+    try:
+        text = decode(content, None, [])
+    except InputError:
+        raise InputError(
+            "This is not a saved scenario: it cannot be read as text. If you edited it, save it as "
+            "UTF-8.",
+            "data",
+        ) from None
+    first = next(line.strip(' \t",') for line in text.splitlines() if not line.isascii())
+    return text, [
+        f"The file is not in UTF-8, so its encoding is a guess, which gives {quoted(first)}. If "
+        "letters look wrong, save the file as UTF-8 and open it again."
+    ]
+
+
+def open_file(content: bytes) -> Opened:
+    """Whatever file a user opens, as a link."""
+    text, warnings = _decode(content)
+    return Opened(*_read(text), warnings)
+
+
 def load(content: bytes) -> tuple[str, Query]:
     """The model's name and the link's fields."""
-    utf16 = content[:2] in (b"\xff\xfe", b"\xfe\xff")
-    text = content.decode("utf-16" if utf16 else "utf-8-sig", errors="replace")
+    opened = open_file(content)
+    return opened.model_id, opened.query
+
+
+def _read(text: str) -> tuple[str, Query]:
     try:
         version = _Header.model_validate_json(text).version
         if version != VERSION:

@@ -1,7 +1,7 @@
 """The declaration of a model: compartments, parameters and flows. All else is derived."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -125,12 +125,6 @@ class Model:
 
     def __hash__(self) -> int:
         return hash(self.key)
-
-    def __reduce__(self) -> tuple[Callable[..., "Model"], tuple[Any, ...]]:
-        # Compiled code cannot be pickled, so another process looks the model up by its key.
-        from models.catalogue import model_by_key
-
-        return model_by_key, self.key
 
     @property
     def retained_bytes(self) -> int:

@@ -1,8 +1,8 @@
 """A user's table, and how it is read."""
 
+from models.analysis import observations
 from models.base.fields import Choice, Text, Upload
 from models.base.query import Query
-from models.data import observations
 from models.data.table import ENCODINGS, Table
 from models.errors import InputError
 

@@ -4,10 +4,10 @@ from dataclasses import asdict, dataclass
 from typing import Self
 
 from models.analysis.fit import Fit, Free, fit, read_free
+from models.analysis.observations import Observations, align
 from models.base import limits
 from models.base.fields import Choice, Integer, Names, Repeated
 from models.base.result_table import Cell, ResultTable
-from models.data.observations import Observations, align
 from models.requests.base import Analysis, Answer, Inputs
 from models.requests.common import PEOPLE, SEED
 from models.requests.data import DATA, READING, TIME, UNIT, read_data

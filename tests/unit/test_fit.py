@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 from models.analysis.fit import fit, read_free
+from models.analysis.observations import align, predict, read_upload
 from models.analysis.trajectory import simulate
 from models.base.query import Query
 from models.catalogue import load_scenario
-from models.data.observations import align, predict, read_upload
 from models.errors import InputError
 from tests.support import DECAY, SIR, typed
 
