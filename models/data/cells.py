@@ -6,13 +6,19 @@ import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 Cell = float | datetime.date | str | None
 # Only a workbook holds floats and dates. An empty cell is "".
 RawCell = float | datetime.date | str
+Codes = NDArray[np.intp]
 
 # Longer text is never a number or a date, which also bounds the work of every pattern.
 LONGEST_VALUE = 48
-_MOST_LISTED = 8
+MOST_LISTED = 8
+# Long tables repeat their labels. While a file is read, this many are tidied and held only once.
+DISTINCT_CELLS = 2**16
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u00ad"))
 # Only p, r and e count as bare letters: the k of 12k changes the value.
@@ -48,15 +54,24 @@ class Line(NamedTuple):
 
 
 class RawColumn(NamedTuple):
-    name: str
-    line_numbers: list[int]
-    cells: list[RawCell]
+    """Each distinct cell once, in order of appearance; `codes` points each row to its own."""
 
-    def locate(self, row: int) -> str:
-        return (
-            f"line {self.line_numbers[row]}, column {quote(self.name)}, "
-            f"has {quote(as_text(self.cells[row]))}"
-        )
+    name: str
+    line_numbers: Sequence[int]
+    cells: list[RawCell]
+    codes: Codes
+
+    @classmethod
+    def of(cls, name: str, line_numbers: Sequence[int], cells: Sequence[RawCell]) -> "RawColumn":
+        distinct = list(dict.fromkeys(cells))
+        code = dict(zip(distinct, range(len(distinct)), strict=True))
+        codes = np.fromiter(map(code.__getitem__, cells), np.intp, len(cells))
+        return cls(name, line_numbers, distinct, codes)
+
+    def locate(self, index: int) -> str:
+        """Where one of the distinct cells first stands."""
+        line = self.line_numbers[int((self.codes == index).argmax())]
+        return f"line {line}, column {quote(self.name)}, has {quote(as_text(self.cells[index]))}"
 
 
 def tidy(text: str) -> str:
@@ -95,9 +110,10 @@ def quote(text: str) -> str:
     return f"“{text}”" if len(text) <= 60 else f"“{text[:59]}…”"
 
 
-def list_some(items: Sequence[str]) -> str:
-    listed = ", ".join(items[:_MOST_LISTED])
-    rest = len(items) - _MOST_LISTED
+def list_some(items: Sequence[str], total: int | None = None) -> str:
+    """`total` is how many there are, where only the first few were written out."""
+    listed = ", ".join(items[:MOST_LISTED])
+    rest = (len(items) if total is None else total) - MOST_LISTED
     return f"{listed} and {rest:,} more" if rest > 0 else listed
 
 

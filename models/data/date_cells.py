@@ -36,7 +36,7 @@ _MONTH_NAMES = (
     "november novembre noviembre",
     "december dezember décembre diciembre",
 )
-_MONTHS = {
+MONTHS = {
     spelling: month
     for month, names in enumerate(_MONTH_NAMES, start=1)
     for name in names.split()
@@ -114,7 +114,7 @@ def _first_day(year: int, parts: dict[str, str]) -> date | None:
             return None
     if "quarter" in parts:
         return date(year, 3 * int(parts["quarter"]) - 2, 1)
-    month = _MONTHS.get(parts["name"], 0) if "name" in parts else int(parts["month"])
+    month = MONTHS.get(parts["name"], 0) if "name" in parts else int(parts["month"])
     return _date(year, month, int(parts.get("day") or 1))
 
 

@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+from itertools import islice
 
 from models.errors import InputError
 
@@ -37,7 +38,6 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old Excel workbook (.xls) or one with a password",
     b"%PDF": "a PDF document",
     b"\x1f\x8b": "a compressed archive",
 }
@@ -118,7 +118,8 @@ def _damaged_utf8(data: bytes, notes: list[str]) -> str | None:
 
 
 def _guess_code_page(data: bytes) -> str:
-    fields = dict.fromkeys(re.split(rb"[\r\n\t,;]+", data))
+    lines = islice((line for line in data.splitlines() if not line.isascii()), 5_000)
+    fields = dict.fromkeys(re.split(rb"[\n\t,;]+", b"\n".join(lines)[:2_000_000]))
     sample = b"\n".join([field for field in fields if not field.isascii()][:200])
     # Statistical detection needs more than the one or two accents of a typical header.
     for codec in _LATIN_CODE_PAGES:

@@ -72,16 +72,18 @@ def _is_units(line: Line, upper: Line, used: list[int]) -> bool:
 
 def unique_names(names: list[str], notes: list[str]) -> list[str]:
     unique: list[str] = []
+    taken: set[str] = set()
     for position, given in enumerate(names, start=1):
         wanted = given
         for _ in range(3):
             wanted = _FOOTNOTE_MARK.sub("", wanted).rstrip()
         wanted = wanted or given or f"Column {position}"
         name, copy = wanted, 1
-        while _key(name) in map(_key, unique):
+        while _key(name) in taken:
             copy += 1
             name = f"{wanted} ({copy})"
         if copy > 1:
             notes.append(f"Column {position} repeats a name and is called {quote(name)}.")
         unique.append(name)
+        taken.add(_key(name))
     return unique

@@ -3,9 +3,12 @@
 import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass
-from itertools import pairwise
+from functools import lru_cache
+from itertools import pairwise, zip_longest
 
 from models.data.cells import (
+    DISTINCT_CELLS,
+    MOST_LISTED,
     Line,
     RawColumn,
     as_text,
@@ -15,7 +18,13 @@ from models.data.cells import (
     quote,
 )
 from models.data.header import Header, find_header, unique_names
-from models.data.limits import MAX_COLUMNS, MAX_ROWS, too_many_columns, too_many_rows
+from models.data.limits import (
+    MAX_COLUMNS,
+    MAX_ROWS,
+    MAX_SHEET_CELLS,
+    too_many_columns,
+    too_many_rows,
+)
 from models.data.values import is_value, is_word
 from models.errors import InputError
 
@@ -47,9 +56,7 @@ class _Shape:
 
 def find_columns(lines: list[Line], separator: str | None, notes: list[str]) -> list[RawColumn]:
     """The table's named columns. A worksheet's lines have no `separator`."""
-    lines = [line for line in lines if not _is_rule(line)]
-    comments = [line for line in lines if _is_comment(line)]
-    lines = [line for line in lines if not _is_comment(line)]
+    lines, comments = _without_comments(lines)
     shape = _usual_shape(lines)
 
     start = _first_row(lines, shape)
@@ -67,13 +74,29 @@ def find_columns(lines: list[Line], separator: str | None, notes: list[str]) -> 
         _refuse_ragged(rows, header, shape, separator)
 
     if header is None:
-        _refuse_sideways(rows[0])
         notes.append("There is no header row, so the columns are numbered.")
+    note_skipped(skipped, notes)
+    return _columns(rows, header.names if header else [], notes)
+
+
+def note_skipped(skipped: Skipped, notes: list[str]) -> None:
     for kind, dropped in skipped.items():
         if dropped:
-            listed = list_some([f"line {line.number} ({quote(line.text)})" for line in dropped])
+            first = [f"line {line.number} ({quote(line.text)})" for line in dropped[:MOST_LISTED]]
+            listed = list_some(first, len(dropped))
             notes.append(f"Skipped {count_of(len(dropped), kind)}: {listed}.")
-    return _columns(rows, header.names if header else [], notes)
+
+
+def _without_comments(lines: list[Line]) -> tuple[list[Line], list[Line]]:
+    kept: list[Line] = []
+    comments: list[Line] = []
+    for line in lines:
+        opening = line.cells[0] or line.cells[-1]
+        if not isinstance(opening, str) or opening[:1].isalnum():
+            kept.append(line)
+        elif not _is_rule(line):
+            (comments if _is_comment(line) else kept).append(line)
+    return kept, comments
 
 
 def _no_rows() -> InputError:
@@ -181,12 +204,17 @@ def _data_rows(
         end -= 1
     names = header.names if header else []
     totals = _total_line_numbers(lines[:end], names, shape)
+    anchor, is_anchor = shape.anchor, lru_cache(DISTINCT_CELLS)(is_value)
 
     rows = []
     for line in lines[:end]:
         if line.number in totals:
             skipped["total row"].append(line)
-        elif _has_values(line) or all(is_missing_marker(line.cells[c]) for c in line.filled):
+        elif (
+            is_anchor(line.at(anchor))
+            or _has_values(line)
+            or all(is_missing_marker(line.cells[c]) for c in line.filled)
+        ):
             rows.append(line)
         elif header and any(line.text.lower() == each.text.lower() for each in header.lines):
             skipped["repeated header"].append(line)
@@ -225,7 +253,11 @@ def _is_footnote(line: Line, first_row: Line, shape: _Shape) -> bool:
 def _total_line_numbers(lines: list[Line], names: list[str], shape: _Shape) -> set[int]:
     totals: set[int] = set()
     for column in range(shape.anchor + 1):
-        labelled = [line for line in lines if _TOTAL.match(as_text(line.at(column)))]
+        cells = {line.cells[column] for line in lines if column < len(line.cells)}
+        labels = {cell for cell in cells if isinstance(cell, str) and _TOTAL.match(cell)}
+        if not labels:
+            continue
+        labelled = [line for line in lines if line.at(column) in labels]
         is_notes = column < len(names) and names[column].lower() in _NOTES_NAMES
         # Beside a time, "Total" is a group like "Men", unless it closes the table just once.
         if is_notes or labelled == lines[-1:]:
@@ -241,6 +273,8 @@ def _refuse_ragged(rows: list[Line], header: Header | None, shape: _Shape, separ
     needed = shape.value_columns[-1] + 1
     for row in rows:
         count = len(row.cells)
+        if count == width >= needed:
+            continue
         if count > max(width, usual):
             # A stray trailing separator is harmless, but a number pushed to the right is not.
             ragged = any(row.cells[width:]) or any(map(is_value, row.cells[needed:]))
@@ -258,19 +292,11 @@ def _refuse_ragged(rows: list[Line], header: Header | None, shape: _Shape, separ
             )
 
 
-def _refuse_sideways(first_row: Line) -> None:
-    texts = [as_text(cell) for cell in first_row.cells if is_value(cell)]
-    years = [int(text) for text in texts if re.fullmatch(r"(?:19|20)\d\d", text)]
-    if len(years) == len(texts) > 2 and all(abs(b - a) == 1 for a, b in pairwise(years)):
-        raise InputError(
-            f"The years run across line {first_row.number}. Transpose the table, so that each "
-            "year has a row.",
-            "data",
-        )
-
-
 def _columns(rows: list[Line], names: list[str], notes: list[str]) -> list[RawColumn]:
-    filled = {column for row in rows for column in row.filled}
+    if len(rows) * max(len(row.cells) for row in rows) > 2 * MAX_SHEET_CELLS:
+        raise too_many_columns()
+    cells = dict(enumerate(zip_longest(*(row.cells for row in rows), fillvalue="")))
+    filled = {column for column, each in cells.items() if each.count("") < len(rows)}
     named = {column for column, name in enumerate(names) if name.lower() not in ("", *_NOTES_NAMES)}
     kept = sorted(filled | named)
     if len(kept) > MAX_COLUMNS:
@@ -278,6 +304,6 @@ def _columns(rows: list[Line], names: list[str], notes: list[str]) -> list[RawCo
     given = [names[column] if column < len(names) else "" for column in kept]
     line_numbers = [row.number for row in rows]
     return [
-        RawColumn(name, line_numbers, [row.at(column) for row in rows])
+        RawColumn.of(name, line_numbers, cells.get(column) or [""] * len(rows))
         for name, column in zip(unique_names(given, notes), kept, strict=True)
     ]

@@ -2,17 +2,29 @@
 
 from models.errors import InputError
 
-MAX_BYTES = 2_000_000
-MAX_ROWS = 5_000
+MAX_BYTES = 25_000_000
+MAX_ROWS = 250_000
 MAX_COLUMNS = 50
-MAX_UNPACKED_BYTES = 15_000_000
+MAX_TIMES_ACROSS = 1_000
+MAX_UNPACKED_BYTES = 250_000_000
+# A worksheet is held as one rectangle, empty cells included.
+MAX_SHEET_CELLS = MAX_ROWS * MAX_COLUMNS
 # Titles and footnotes are not rows of the table, but reading has to stop before they are known.
 MAX_LINES = MAX_ROWS + 500
+MAX_LINE_CELLS = MAX_TIMES_ACROSS + MAX_COLUMNS
 
 
 def too_many_rows() -> InputError:
-    return InputError(f"The table has more than {MAX_ROWS:,} rows, which is the limit.", "data")
+    return InputError(
+        f"The table has more than {MAX_ROWS:,} rows, which is the limit. Download fewer areas "
+        "or years.",
+        "data",
+    )
 
 
 def too_many_columns() -> InputError:
-    return InputError(f"The table has more than {MAX_COLUMNS} columns, which is the limit.", "data")
+    return InputError(
+        f"The table has more than {MAX_COLUMNS} columns, which is the limit, unless up to "
+        f"{MAX_TIMES_ACROSS:,} times run across it. Delete the columns that you do not need.",
+        "data",
+    )

@@ -3,8 +3,12 @@
 import math
 import re
 from collections.abc import Sequence
+from itertools import islice
 from typing import NamedTuple
 
+import numpy as np
+
+from models.base.arrays import Array
 from models.data.cells import RawCell, RawColumn, bare_value
 from models.errors import InputError
 
@@ -20,6 +24,20 @@ class NumberReadings(NamedTuple):
         return self.point != self.comma and None not in self
 
 
+class NumberColumn(NamedTuple):
+    """A column's distinct cells, by their index.
+
+    `plain` holds the value of those that can be read at once, and NaN for the rest. `readings`
+    has the numbers among the rest, and as many plain ones as it takes to show the decimal mark.
+    `others` are no numbers.
+    """
+
+    raw: RawColumn
+    plain: Array
+    readings: dict[int, NumberReadings]
+    others: list[int]
+
+
 def _pattern(decimal_mark: str, group_mark: str) -> re.Pattern[str]:
     thousands = rf"[1-9]\d{{0,2}}(?P<group>[{group_mark} '’])\d{{3}}(?:(?P=group)\d{{3}})*"
     lakhs = rf"[1-9]\d?(?:[{group_mark}]\d\d)+[{group_mark}]\d{{3}}"
@@ -31,6 +49,8 @@ def _pattern(decimal_mark: str, group_mark: str) -> re.Pattern[str]:
 
 _POINT = _pattern(".", ",")
 _COMMA = _pattern(",", ".")
+# Digits with at most one point, unless that point might separate thousands.
+_PLAIN = re.compile(r"-?(?![1-9][0-9]{0,2}\.[0-9]{3}$)[0-9]{1,19}(?:\.[0-9]{1,25})?")
 _GROUP_MARKS = str.maketrans("", "", ".,'’ ")
 _FIX = "Set “decimal” to “point” or “comma”."
 
@@ -59,28 +79,52 @@ def _read(text: str, pattern: re.Pattern[str]) -> float | None:
     return value if math.isfinite(value) else None
 
 
+def find_numbers(raw: RawColumn) -> NumberColumn:
+    cells, is_plain = raw.cells, _PLAIN.fullmatch
+    plain = np.array(
+        [
+            (float(cell) if is_plain(cell) else math.nan)
+            if isinstance(cell, str)
+            else (cell if isinstance(cell, float) else math.nan)
+            for cell in cells
+        ]
+    )
+    unread = np.isnan(plain)
+    witnesses = set(np.flatnonzero(unread).tolist())
+    if not unread.all():
+        witnesses.add(int(np.nanargmax(np.abs(plain))))
+        pointed = (i for i, cell in enumerate(cells) if isinstance(cell, str) and "." in cell)
+        witnesses.update(islice((index for index in pointed if not unread[index]), 1))
+    found = {index: number_readings(cells[index]) for index in sorted(witnesses)}
+    readings = {index: reading for index, reading in found.items() if reading}
+    return NumberColumn(raw, plain, readings, [index for index in found if index not in readings])
+
+
 def read_numbers(
-    columns: Sequence[tuple[RawColumn, list[NumberReadings | None]]],
-    decimal: str | None,
-    comma_separated: bool,
-    notes: list[str],
+    columns: Sequence[NumberColumn], decimal: str | None, comma_separated: bool, notes: list[str]
 ) -> list[list[float | None]]:
-    own_marks = [_proven_mark(column, readings, decimal) for column, readings in columns]
+    """The values of each column's distinct cells."""
+    own_marks = [_proven_mark(each.raw, each.readings, decimal) for each in columns]
     file_marks = {mark for mark in own_marks if mark}
     if not file_marks:
         file_marks = {
-            mark for _, readings in columns for mark in _implied_marks(readings, comma_separated)
+            mark for each in columns for mark in _implied_marks(each.readings, comma_separated)
         }
     file_mark = decimal or (next(iter(file_marks)) if len(file_marks) == 1 else None)
 
     values, used = [], set()
-    for (column, readings), own_mark in zip(columns, own_marks, strict=True):
+    for column, own_mark in zip(columns, own_marks, strict=True):
         mark = own_mark or file_mark
         if mark is None:
-            _refuse_ambiguous(column, readings)
-        elif any(reading and reading.point != reading.comma for reading in readings):
+            _refuse_ambiguous(column.raw, column.readings)
+        elif any(reading.point != reading.comma for reading in column.readings.values()):
             used.add(mark)
-        values.append([getattr(reading, mark or "point", None) for reading in readings])
+        read: list[float | None] = column.plain.tolist()
+        for index, reading in column.readings.items():
+            read[index] = getattr(reading, mark or "point")
+        for index in column.others:
+            read[index] = None
+        values.append(read)
     if len(used) > 1:
         notes.append("Some columns were read with a decimal point and some with a decimal comma.")
     elif used == {"point"}:
@@ -91,13 +135,13 @@ def read_numbers(
 
 
 def _proven_mark(
-    column: RawColumn, readings: list[NumberReadings | None], decimal: str | None
+    column: RawColumn, readings: dict[int, NumberReadings], decimal: str | None
 ) -> str | None:
     """The mark shown by cells that can be read in only one way, such as 0.5 or 1,234,567."""
     first_row: dict[str, int] = {}
-    for row, reading in enumerate(readings):
-        if reading and None in reading:
-            first_row.setdefault("comma" if reading.point is None else "point", row)
+    for index, reading in readings.items():
+        if None in reading:
+            first_row.setdefault("comma" if reading.point is None else "point", index)
     if len(first_row) > 1:
         raise InputError(
             f"The numbers are written in two ways: {column.locate(first_row['point'])}, which "
@@ -115,9 +159,9 @@ def _proven_mark(
     return mark
 
 
-def _implied_marks(readings: list[NumberReadings | None], comma_separated: bool) -> set[str]:
+def _implied_marks(readings: dict[int, NumberReadings], comma_separated: bool) -> set[str]:
     """The marks that a column suggests when no cell in the file proves one."""
-    present = [reading for reading in readings if reading]
+    present = readings.values()
     pairs = [(abs(each.point or 0), abs(each.comma or 0)) for each in present if each.ambiguous]
     if comma_separated and any(point < comma for point, comma in pairs):
         return {"point"}
@@ -128,9 +172,9 @@ def _implied_marks(readings: list[NumberReadings | None], comma_separated: bool)
     return set()
 
 
-def _refuse_ambiguous(column: RawColumn, readings: list[NumberReadings | None]) -> None:
-    for row, reading in enumerate(readings):
-        if reading and reading.ambiguous:
+def _refuse_ambiguous(column: RawColumn, readings: dict[int, NumberReadings]) -> None:
+    for row, reading in readings.items():
+        if reading.ambiguous:
             raise InputError(
                 f"The decimal mark is unclear: {column.locate(row)}, which is {reading.point:g} "
                 f"with a decimal point and {reading.comma:g} with a decimal comma. {_FIX}",

@@ -4,10 +4,17 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import islice
 
-from models.data.cells import Line, RawCell, tidy
-from models.data.limits import MAX_COLUMNS, MAX_LINES, too_many_columns, too_many_rows
+from models.data.cells import DISTINCT_CELLS, Line, RawCell, tidy
+from models.data.limits import (
+    MAX_COLUMNS,
+    MAX_LINE_CELLS,
+    MAX_LINES,
+    too_many_columns,
+    too_many_rows,
+)
 from models.data.values import is_value
 from models.errors import InputError
 
@@ -32,14 +39,18 @@ _SPACED_CELL = {
 _SAMPLE_LINES = 120
 _SAMPLE_RECORDS = 20
 _SAMPLE_WIDTH = 400
-_MOST_CELLS = 20 * MAX_COLUMNS
+_MOST_CELLS = MAX_LINE_CELLS + 1
+_LONGEST_LINE = 1_000_000
 
 NumberedText = list[tuple[int, str]]
 
 
 def split_text(text: str, notes: list[str]) -> tuple[list[Line], str]:
     """The lines that hold anything, and the separator between their cells."""
-    numbered = enumerate(text.replace("\r\n", "\n").replace("\r", "\n").split("\n"), start=1)
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if text.count("\n") > 5 * MAX_LINES:  # Empty lines do not count, but they cost time too.
+        raise too_many_rows()
+    numbered = enumerate(text.split("\n"), start=1)
     texts = list(islice((each for each in numbered if each[1].strip(" \t,;")), MAX_LINES + 1))
     if len(texts) > MAX_LINES:
         raise too_many_rows()
@@ -47,6 +58,8 @@ def split_text(text: str, notes: list[str]) -> tuple[list[Line], str]:
         raise InputError("The file is empty.", "data")
     if re.match(r"\s*(?:<[?!a-z]+[\s>]|\[\s*[\[{]|\[$|\{)", texts[0][1], re.IGNORECASE):
         raise InputError("The file is HTML, XML or JSON. Save the table as CSV or .xlsx.", "data")
+    if max(len(text) for _, text in texts) > _LONGEST_LINE:
+        raise too_many_columns()
 
     declared = _DECLARATION.fullmatch(texts[0][1])
     if declared and declared[1] != '"':
@@ -60,7 +73,7 @@ def split_text(text: str, notes: list[str]) -> tuple[list[Line], str]:
         lines = list(_split(texts, separator, strict=True))
     if separator != _UNSPLIT:
         notes.append(f"Columns are separated by {_SEPARATORS.get(separator, f'“{separator}”')}.")
-    return [line for line in lines if line.filled], separator
+    return [line for line in lines if any(line.cells)], separator
 
 
 def _sample(texts: NumberedText) -> NumberedText:
@@ -114,6 +127,7 @@ def _split(texts: NumberedText, separator: str, strict: bool = False) -> Iterato
     reader = csv.reader(
         (text + "\n" for _, text in texts), delimiter=separator, skipinitialspace=True
     )
+    tidied = lru_cache(DISTINCT_CELLS)(tidy)
     start = 0
     try:
         for cells in reader:
@@ -122,12 +136,10 @@ def _split(texts: NumberedText, separator: str, strict: bool = False) -> Iterato
                 if any(cells[_MOST_CELLS:]):
                     raise too_many_columns()
                 del cells[_MOST_CELLS:]
-            if strict and len(cells) - cells.count("") > 2 * MAX_COLUMNS:
-                raise too_many_columns()
             if strict and reader.line_num > start + 1:
                 _refuse_swallowed_rows(number, cells, separator)
             start = reader.line_num
-            yield Line(number, [tidy(cell) for cell in cells])
+            yield Line(number, list(map(tidied, cells)))
     except csv.Error:
         raise InputError(
             f"Line {texts[start][0]} has a cell that is too long or a quotation mark that is "
@@ -141,7 +153,9 @@ def _refuse_swallowed_rows(number: int, cells: list[str], separator: str) -> Non
         for inner_line in cell.split("\n")[1:]:
             pieces = inner_line.split(separator, MAX_COLUMNS)
             values = sum(is_value(tidy(piece)) for piece in pieces)
-            if values > 1 or (values and (len(pieces) >= len(cells) > 1 or cell.endswith("\n"))):
+            # An address or a narrative in a wide table may hold a few numbers of its own.
+            like_a_row = values > 1 and 2 * len(pieces) >= len(cells)
+            if like_a_row or (values and (len(pieces) >= len(cells) > 1 or cell.endswith("\n"))):
                 raise InputError(
                     f"Line {number} opens a quotation mark that takes in the rows below it. "
                     "Close or remove it.",

@@ -1,18 +1,12 @@
 """Reads an uploaded or pasted table, however it was saved."""
 
-import re
-from collections.abc import Collection
 from dataclasses import dataclass
 
-from models.data.cells import Cell, quote, tidy
-from models.data.columns import read_columns
-from models.data.decoding import ENCODINGS, decode
-from models.data.layout import find_columns
+from models.data.cells import Cell, quote
+from models.data.decoding import ENCODINGS
+from models.data.grid import Reading, find_name, read_grid
 from models.data.limits import MAX_BYTES, MAX_COLUMNS, MAX_ROWS
-from models.data.splitting import split_text
 from models.data.time_column import choose_time_column
-from models.data.workbook import is_workbook, read_workbook
-from models.errors import InputError
 
 __all__ = ["ENCODINGS", "MAX_BYTES", "MAX_COLUMNS", "MAX_ROWS", "Cell", "Table", "read_table"]
 
@@ -29,20 +23,7 @@ class Table:
 
     def column(self, name: str) -> int:
         """The index of a column, whatever the letter case and spacing of `name`."""
-        for simplify in (_without_case, _without_word_breaks):
-            found = [i for i, each in enumerate(self.columns) if simplify(each) == simplify(name)]
-            if len(found) == 1:
-                return found[0]
-        listed = ", ".join(map(quote, self.columns))
-        raise InputError(f"There is no column {quote(name)}. The table has {listed}.", "observe")
-
-
-def _without_case(name: str) -> str:
-    return tidy(name).casefold()
-
-
-def _without_word_breaks(name: str) -> str:
-    return re.sub(r"[ _]", "", _without_case(name))
+        return find_name(name, self.columns, "observe")
 
 
 def read_table(
@@ -53,27 +34,13 @@ def read_table(
     encoding: str | None = None,
     sheet: str | None = None,
 ) -> Table:
-    """Reads CSV, TSV, pasted text or an .xlsx workbook. Every failure is an InputError.
+    """Reads CSV, TSV, pasted text or a workbook. Every failure is an InputError.
 
     The options settle what the file leaves open: `decimal` is "point" or "comma", `dates` is
     "dmy" or "mdy", `encoding` is a key of ENCODINGS and `sheet` is a worksheet's name.
     """
-    _check_option("decimal", decimal, ("point", "comma"))
-    _check_option("dates", dates, ("dmy", "mdy"))
-    _check_option("encoding", encoding, ENCODINGS)
-    if len(data) > MAX_BYTES:
-        raise InputError(
-            f"The file is larger than {MAX_BYTES // 1_000_000} MB, which is the limit.", "data"
-        )
-
-    notes: list[str] = []
-    if is_workbook(data):
-        lines, separator = read_workbook(data, sheet or None, notes), None
-    else:
-        lines, separator = split_text(decode(data, encoding or None, notes), notes)
-    raw_columns = find_columns(lines, separator, notes)
-    columns = read_columns(raw_columns, decimal or None, dates or None, separator == ",", notes)
-
+    grid = read_grid(data, Reading(decimal, dates, encoding, sheet))
+    columns, notes = grid.columns, list(grid.notes)
     rows = list(zip(*(column.cells for column in columns), strict=True))
     time = choose_time_column(columns, notes)
     if time is not None:
@@ -85,13 +52,6 @@ def read_table(
         time_column=time.name if time else None,
         notes=tuple(notes),
     )
-
-
-def _check_option(field: str, value: str | None, allowed: Collection[str]) -> None:
-    if value and value not in allowed:
-        raise InputError(
-            f"“{field}” cannot be {quote(value)}. Use one of: {', '.join(allowed)}.", field
-        )
 
 
 def _in_time_order(

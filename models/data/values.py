@@ -11,7 +11,7 @@ _DIGIT = re.compile(r"\d")
 
 
 def is_value(cell: RawCell) -> bool:
-    if not isinstance(cell, str):
+    if not isinstance(cell, str) or (cell.isdecimal() and len(cell) < 20):
         return True
     return _DIGIT.search(cell) is not None and bool(
         number_readings(cell) or date_readings(cell) or YEAR_SPAN.fullmatch(bare_value(cell))

@@ -1,151 +1,121 @@
-"""Takes the lines of cells out of an .xlsx workbook."""
+"""Takes the lines of cells out of an .xlsx, .xls or .ods workbook."""
 
 import datetime
 import io
 import math
-import re
-import zipfile
 from collections.abc import Iterator
+from functools import lru_cache
+from itertools import islice
 from typing import Any
 
-from models.data.cells import Line, RawCell, list_some, quote, tidy
-from models.data.limits import (
-    MAX_COLUMNS,
-    MAX_LINES,
-    MAX_UNPACKED_BYTES,
-    too_many_columns,
-    too_many_rows,
+from models.data.archive import (
+    ask_for_sheet,
+    damage_reported,
+    find_sheet,
+    is_archive,
+    open_archive,
 )
+from models.data.cells import DISTINCT_CELLS, Line, RawCell, quote, tidy
+from models.data.limits import MAX_LINE_CELLS, MAX_LINES, too_many_columns, too_many_rows
+from models.data.sheet_survey import Survey, check_ods, is_xlsx
 from models.data.values import is_value
 from models.errors import InputError
 
-_EXCEL_ROWS = 1_048_576
-# Formatting alone can stretch a sheet over billions of empty cells.
-_MOST_CELLS = 1_000_000
+_XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
 _PREVIEW_LINES = 40
+_PERCENT_AS_SHOWN = "Percentages were read as shown: 12% is 12."
+_PERCENT_AS_STORED = "In .xls and .ods files, a cell that is formatted as 12% is read as 0.12."
 
 
 def is_workbook(data: bytes) -> bool:
-    return data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+    if not is_archive(data):
+        return data.startswith(_XLS_SIGNATURE)
+    with damage_reported(), open_archive(data) as archive:
+        return is_xlsx(archive) or "content.xml" in archive.namelist()
 
 
-def read_workbook(data: bytes, sheet: str | None, notes: list[str]) -> list[Line]:
-    import openpyxl
+def read_workbook(data: bytes, sheet: str | None, notes: list[str]) -> tuple[list[Line], list[str]]:
+    """The lines of one worksheet, and the names of the visible ones."""
+    with damage_reported():
+        book = _Book(data)
+        name = find_sheet(sheet, book.names) if sheet else _only_table(book)
+        remarks: set[str] = set()
+        lines = list(book.lines(name, remarks))
+        notes += [f"The worksheet {quote(name)} was read.", *sorted(remarks)]
+        return lines, book.visible
 
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            _check_archive(archive)
-            workbook = openpyxl.load_workbook(
-                io.BytesIO(data), read_only=True, data_only=True, keep_links=False
-            )
-            worksheet = _choose_sheet(workbook.worksheets, sheet)
-            # Counting in the XML refuses a long sheet at once, where parsing it takes seconds.
-            if archive.read(worksheet._worksheet_path).count(b"</v></c></row>") > MAX_LINES:
+
+class _Book:
+    def __init__(self, data: bytes) -> None:
+        from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+        self._survey: Survey | None = None
+        if is_archive(data):
+            archive = open_archive(data)
+            if is_xlsx(archive):
+                self._survey = Survey(archive)
+            else:
+                check_ods(archive)
+        self._workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        sheets = [s for s in self._workbook.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
+        self.names = [sheet.name for sheet in sheets]
+        shown = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
+        self.visible = shown or self.names
+
+    def lines(self, name: str, remarks: set[str]) -> Iterator[Line]:
+        percentages = self._survey.check(name) if self._survey else {}
+        if percentages or not self._survey:
+            remarks.add(_PERCENT_AS_SHOWN if percentages else _PERCENT_AS_STORED)
+        worksheet = self._workbook.get_sheet_by_name(name)
+        if worksheet.start is None:
+            return
+        # Rows are given from the top of the sheet, but cells from its first filled column.
+        left = worksheet.start[1]
+        tidied = lru_cache(DISTINCT_CELLS)(tidy)
+        count = 0
+        for number, row in enumerate(worksheet.iter_rows(), start=1):
+            while row and row[-1] == "":
+                row.pop()
+            cells = [
+                tidied(cell) if type(cell) is str else _raw_cell(cell, remarks) for cell in row
+            ]
+            empty = cells.count("")
+            if empty == len(cells):
+                continue
+            if len(cells) - empty > MAX_LINE_CELLS:
+                raise too_many_columns()
+            if (count := count + 1) > MAX_LINES:
                 raise too_many_rows()
-            notes.append(f"The worksheet {quote(worksheet.title)} was read.")
-            return list(_lines(worksheet, notes))
-    except InputError:
-        raise
-    # A damaged workbook surfaces as nearly any exception of the zip, XML and openpyxl layers.
-    except Exception as error:
-        raise InputError(
-            "The workbook is damaged and cannot be opened. Save it again as .xlsx or CSV.", "data"
-        ) from error
+            for column in percentages.get(number, ()):
+                # A CSV of the same sheet holds 12%, not 0.12.
+                if 0 <= column - left < len(cells) and isinstance(x := cells[column - left], float):
+                    cells[column - left] = float(f"{x * 100:.15g}")
+            yield Line(number, cells)
 
 
-def _check_archive(archive: zipfile.ZipFile) -> None:
-    # zipfile never unpacks more than an entry declares, so the declared sizes can be trusted.
-    if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
-        raise InputError(
-            f"The file unpacks to more than {MAX_UNPACKED_BYTES // 1_000_000} MB, which is the "
-            "limit. Save the table alone as CSV.",
-            "data",
-        )
-    if not any(re.fullmatch(r"xl/workbook\d*\.xml", name) for name in archive.namelist()):
-        raise InputError(
-            "The file is a zip archive but not an .xlsx workbook. Save the table as CSV or .xlsx.",
-            "data",
-        )
+def _only_table(book: _Book) -> str:
+    if len(book.visible) == 1:
+        return book.visible[0]
+    tables = list(islice((name for name in book.visible if _holds_table(book, name)), 2))
+    if len(tables) == 1:
+        return tables[0]
+    reason = "Several worksheets hold a table" if tables else "No table was found"
+    raise ask_for_sheet(reason, book.visible)
 
 
-def _choose_sheet(worksheets: list[Any], name: str | None) -> Any:
-    if name is not None:
-        for worksheet in worksheets:
-            if tidy(worksheet.title).casefold() == tidy(name).casefold():
-                return worksheet
-        raise InputError(
-            f"There is no worksheet {quote(name)}. The workbook has {_titles(worksheets)}.", "sheet"
-        )
-    visible = [each for each in worksheets if each.sheet_state == "visible"] or worksheets
-    tables = [each for each in visible if len(visible) == 1 or _holds_table(each)]
-    if len(tables) > 1:
-        raise InputError(
-            f"Several worksheets hold a table: {_titles(tables)}. Set “sheet” to one of them.",
-            "sheet",
-        )
-    if not tables:
-        raise InputError(
-            f"No table was found in {_titles(visible)}. Set “sheet” to the one to read.", "sheet"
-        )
-    return tables[0]
-
-
-def _titles(worksheets: list[Any]) -> str:
-    return list_some([quote(worksheet.title) for worksheet in worksheets])
-
-
-def _holds_table(worksheet: Any) -> bool:
-    records = 0
+def _holds_table(book: _Book, name: str) -> bool:
     try:
-        for _, line in zip(range(_PREVIEW_LINES), _lines(worksheet, []), strict=False):
-            records += len(line.filled) > 1 and any(map(is_value, line.cells))
-            if records > 1:
-                return True
+        lines = list(islice(book.lines(name, set()), _PREVIEW_LINES))
     except InputError:
         return True  # Too large to read, but no reason to refuse the other sheets.
-    return False
+    return sum(len(line.filled) > 1 and any(map(is_value, line.cells)) for line in lines) > 1
 
 
-def _lines(worksheet: Any, notes: list[str]) -> Iterator[Line]:
-    # Some programs declare a wrong size, and openpyxl would cut the rows to it.
-    worksheet.reset_dimensions()
-    line_count = cell_count = 0
-    remarks: set[str] = set()
-    for number, row in enumerate(worksheet.iter_rows(), start=1):
-        cell_count += len(row)
-        if number > _EXCEL_ROWS or line_count > MAX_LINES:
-            raise too_many_rows()
-        if cell_count > _MOST_CELLS:
-            raise InputError(
-                f"The worksheet spans more than {_MOST_CELLS:,} cells, which is the limit. "
-                "Copy the table to a new workbook.",
-                "data",
-            )
-        if not row:
-            continue
-        line = Line(number, [_raw_cell(cell, remarks) for cell in row])
-        if filled := line.filled:
-            if len(filled) > MAX_COLUMNS:
-                raise too_many_columns()
-            line_count += 1
-            yield Line(number, line.cells[: filled[-1] + 1])
-    notes.extend(sorted(remarks))
-
-
-def _raw_cell(cell: Any, remarks: set[str]) -> RawCell:
-    value = cell.value
-    if value is None:
-        return ""
+def _raw_cell(value: Any, remarks: set[str]) -> RawCell:
+    if type(value) in (float, int) and math.isfinite(value):
+        return float(value)
     if isinstance(value, datetime.datetime):
         if value.time() != datetime.time():
             remarks.add("Times of day were left out of the dates.")
         return value.date()
-    if isinstance(value, datetime.date):
-        return value
-    if isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value):
-        # A CSV of the same sheet holds 12%, not 0.12. A quoted or escaped % scales nothing.
-        if re.search(r"[0#?] ?%", cell.number_format or ""):
-            remarks.add("Percentages were read as shown: 12% is 12.")
-            return float(f"{value * 100:.15g}")
-        return float(value)
-    return tidy(str(value))
+    return value if isinstance(value, datetime.date) else tidy(str(value))

@@ -305,8 +305,8 @@ REFUSED = {
     "binary": (bytes(range(256)), "binary"),
     "xls": (b"\xd0\xcf\x11\xe0" + bytes(50), ".xls"),
     "html": ("<html><body>1</body></html>", "HTML"),
-    "large": (b"1" * (MAX_BYTES + 1), "2 MB"),
-    "long": ("t,n\n" + "1,2\n" * (MAX_ROWS + 1), "5,000 rows"),
+    "large": (b"1" * (MAX_BYTES + 1), "25 MB"),
+    "long": ("t,n\n" + "1,2\n" * (MAX_ROWS + 1), "250,000 rows"),
     "wide": (",".join(["1"] * (MAX_COLUMNS + 1)), "50 columns"),
     "long row": (CLEAN.replace("12040", "12,040"), "Line 3"),
     "long row among trailing separators": (
@@ -315,7 +315,6 @@ REFUSED = {
     ),
     "short row": (CLEAN.replace("12040,", ""), "Line 3"),
     "open quotation mark": (CLEAN.replace("950", '"950'), "quotation mark"),
-    "years across": ("measure,2018,2019,2020\ntreated,5,6,7\ndeaths,1,2,3", "Transpose"),
     "two tables": (CLEAN + "\nweek,deaths,share\n1,2,3\n", "second table"),
     "mixed decimal marks": ("t;n\n0;1.5\n1;2,5", "two ways"),
     "mixed date orders": ("date,n\n25/03/2020,1\n03/26/2020,2", "two ways"),

@@ -34,6 +34,24 @@ def archive(name, content):
     return buffer.getvalue()
 
 
+FAR_CORNERS = (
+    b'<row r="1"><c r="A1"><v>1</v></c></row><row r="900000"><c r="XFD900000"><v>1</v></c></row>'
+)
+
+
+def with_rows(xml):
+    buffer = io.BytesIO()
+    with (
+        zipfile.ZipFile(io.BytesIO(workbook(Data=[]))) as empty,
+        zipfile.ZipFile(buffer, "w") as to,
+    ):
+        for name in empty.namelist():
+            content = empty.read(name).replace(b"<sheetData/>", b"<sheetData></sheetData>")
+            content = content.replace(b"<sheetData />", b"<sheetData></sheetData>")
+            to.writestr(name, content.replace(b"<sheetData>", b"<sheetData>" + xml))
+    return buffer.getvalue()
+
+
 def test_table_among_titles_and_margins():
     rows = [["Treatment"], [], *([None, *row] for row in SHEET), [None, "Total", 951], ["Source"]]
     table = read_table(workbook(About=[["Counts by month"]], Data=rows))
@@ -62,10 +80,11 @@ def test_formulas_are_not_evaluated():
 @pytest.mark.parametrize(
     ("make", "cause"),
     [
-        (lambda: archive("xl/workbook.xml", bytes(16_000_000)), "15 MB"),
+        (lambda: archive("xl/workbook.xml", bytes(250_000_001)), "250 MB"),
         (lambda: archive("table.csv", "t,n"), "not an .xlsx"),
         (lambda: workbook(Data=SHEET)[:500], "damaged"),
-        (lambda: workbook(Data=[[1, 2]] * 6000), "5,000 rows"),
+        (lambda: with_rows(b"<row><c><v>1</v></c></row>" * 260_000), "250,000 rows"),
+        (lambda: with_rows(FAR_CORNERS), "spans more than"),
         (lambda: workbook(Data=[[1] * 51]), "50 columns"),
         (lambda: workbook(Data=[]), "no rows"),
     ],
