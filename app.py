@@ -15,6 +15,7 @@ from dash import Dash
 
 from components.page import shell
 from components.web import server as web
+from components.web.serving import serve_with_waitress
 from components.web.settings import ServerSettings
 
 ROOT = Path(__file__).parent
@@ -39,6 +40,4 @@ gc.freeze()
 gc.enable()
 
 if __name__ == "__main__":
-    from components.launcher import serve_threaded
-
-    serve_threaded(server, settings.host, settings.port)
+    serve_with_waitress(server, settings)

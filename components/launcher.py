@@ -7,7 +7,6 @@ import socket
 import subprocess
 import sys
 from pathlib import Path
-from typing import Any
 
 # Run in a process of its own: gunicorn forks, which a waiting thread would make unsafe.
 _OPEN_WHEN_READY = """
@@ -21,33 +20,6 @@ for _ in range(300):
         webbrowser.open(sys.argv[3])
         break
 """
-
-
-def serve_threaded(server: Any, host: str, port: int) -> None:
-    """One process with threads, on any operating system."""
-    import waitress
-
-    from components.web.settings import THREADS
-    from models.base.limits import PAGE_REQUEST_BYTES
-
-    print(f"Listening on {host}, port {port}. Stop with Ctrl+C.", flush=True)
-    waitress.serve(
-        server, host=host, port=port, threads=THREADS, inbuf_overflow=PAGE_REQUEST_BYTES + 1
-    )
-
-
-def _serve_with_gunicorn(server: Any, options: dict[str, Any]) -> None:
-    from gunicorn.app.base import BaseApplication
-
-    class Application(BaseApplication):
-        def load_config(self) -> None:
-            for name, value in options.items():
-                self.cfg.set(name, value)
-
-        def load(self) -> Any:
-            return server
-
-    Application().run()
 
 
 def _require_free(host: str, port: int) -> None:
@@ -79,6 +51,7 @@ def main(arguments: list[str] | None = None) -> None:
     # Installed, the flat layout lies inside one package; this makes `app` and `models` importable.
     sys.path.insert(0, str(Path(__file__).parents[1]))
     from app import server, settings
+    from components.web import serving
 
     _require_free(settings.host, settings.port)
     host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(settings.host, settings.host)
@@ -87,6 +60,6 @@ def main(arguments: list[str] | None = None) -> None:
     if not chosen.no_browser:
         subprocess.Popen([sys.executable, "-c", _OPEN_WHEN_READY, host, str(settings.port), url])
     if sys.platform == "win32" or not importlib.util.find_spec("gunicorn"):
-        serve_threaded(server, settings.host, settings.port)
+        serving.serve_with_waitress(server, settings)
     else:
-        _serve_with_gunicorn(server, settings.gunicorn_options())
+        serving.serve_with_gunicorn(server, settings)

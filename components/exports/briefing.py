@@ -27,6 +27,7 @@ from models.errors import NotApplicableError
 from models.requests import common
 from models.requests.briefing import SAMPLES
 from models.requests.compare import read_comparison
+from models.requests.warnings import all_warnings
 
 _STYLES = Path(__file__).parents[2] / "assets" / "briefing.css"
 
@@ -124,7 +125,10 @@ def article(context: Context) -> Markup:
             capitalised("; ".join(differences(e.scenario, entries[0].scenario))) for e in entries
         ],
         findings=[*findings, *_outlook(context, comparison), *filter(None, [_levers(context)])],
-        cautions=paper.remarks(scenario).cautions if paper else (),
+        cautions=[
+            *all_warnings(scenario, comparison.warnings()),
+            *(paper.remarks(scenario).cautions if paper else ()),
+        ],
         charts=[(panel.title, panel_svg(panel, " ".join(findings))) for panel in panels],
         rows=comparison.rows(),
         uncertainty=uncertainty,

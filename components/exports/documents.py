@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from components.exports import briefing, spreadsheet
+from components.exports import briefing, workbook
 from components.views.base import Context
 from components.views.registry import VIEWS
 from models.base.fields import Field
@@ -40,7 +40,7 @@ DOCUMENTS = {
         titled=True,
     ),
     "workbook.xlsx": Document(
-        spreadsheet.workbook,
+        workbook.workbook,
         f"{_OFFICE}.spreadsheetml.sheet",
         "The comparison, its time series and its parameters",
         (TITLE, NOTES, PIN, PEOPLE),

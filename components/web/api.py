@@ -4,13 +4,13 @@ import io
 from typing import Any
 
 import numpy as np
-from flask import Blueprint, Response, request, send_file
+from flask import Blueprint, Response, current_app, request, send_file
 
 from components.exports import documents, spreadsheet
 from components.exports.documents import DOCUMENTS
 from components.views.base import Context
 from components.views.registry import VIEWS
-from components.web import jobs
+from components.web import jobs, openapi
 from components.web.analyses import ANALYSES, describe_model
 from components.web.responses import (
     file_response,
@@ -93,6 +93,11 @@ def models() -> Response:
     )
 
 
+@routes.get("/openapi.json")
+def description() -> Response:
+    return json_response(openapi.describe(current_app.config["PREFIX"]))
+
+
 @routes.post("/table.json")
 def table() -> Response:
     query, data = read_form()
@@ -131,7 +136,7 @@ def answer(model_id: str, name: str) -> Response:
 @routes.route("/", defaults={"path": ""}, methods=["GET", "POST"])
 @routes.route("/<path:path>", methods=["GET", "POST"])
 def unknown(path: str) -> Response:
-    if path in ("table.json", "open.json"):
+    if path in openapi.UPLOAD_ROUTES:
         raise InputError(
             f"Send a file as the field data, with POST instead of {request.method}.", "data"
         )

@@ -78,6 +78,7 @@ def install(app: Dash, settings: ServerSettings) -> None:
     # Before Dash's own hooks, which may read the body.
     server.before_request_funcs.setdefault(None, []).insert(0, _limit_size)
     _install_errors(server)
+    static.fix_media_types()
     static.install_caching(server, settings.prefix)
     security.install(app, settings)
 

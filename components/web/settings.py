@@ -1,5 +1,6 @@
 """The server's settings, read from the environment. docs/deployment.md lists them."""
 
+import ipaddress
 import os
 import re
 from dataclasses import dataclass
@@ -11,6 +12,8 @@ from models.base import limits
 THREADS = 32
 LONG_JOBS_WAITING = 20
 
+Network = ipaddress.IPv4Network | ipaddress.IPv6Network
+
 
 def _whole_number(name: str, default: int, low: int, high: int) -> int:
     text = os.environ.get(name) or str(default)
@@ -19,15 +22,27 @@ def _whole_number(name: str, default: int, low: int, high: int) -> int:
     return int(text)
 
 
+def _networks(name: str, default: str) -> tuple[Network, ...]:
+    listed = os.environ.get(name, default).replace("*", "0.0.0.0/0,::/0").replace(",", " ").split()
+    try:
+        return tuple(ipaddress.ip_network(entry) for entry in listed)
+    except ValueError:
+        raise SystemExit(f"{name} must list addresses or networks, such as 10.0.0.0/8.") from None
+
+
 @dataclass(frozen=True)
 class ServerSettings:
-    """`prefix` begins and ends with a slash. `embedders` are the sites that may frame the pages."""
+    """`prefix` begins and ends with a slash. `embedders` are the sites that may frame the pages.
+
+    `proxies` are trusted to say that a request came by https.
+    """
 
     host: str
     port: int
     workers: int
     prefix: str
     embedders: tuple[str, ...]
+    proxies: tuple[Network, ...]
 
     @classmethod
     def from_environment(cls) -> "ServerSettings":
@@ -49,6 +64,7 @@ class ServerSettings:
             workers=_whole_number("WEB_CONCURRENCY", 2, 1, 256),
             prefix=prefix,
             embedders=embedders,
+            proxies=_networks("FORWARDED_ALLOW_IPS", "127.0.0.1,::1"),  # as gunicorn reads it
         )
 
     @property

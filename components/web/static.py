@@ -1,5 +1,6 @@
 """Scripts and styles: compressed once for each worker, and cached for long by browsers."""
 
+import mimetypes
 import threading
 from importlib import metadata, resources
 
@@ -10,6 +11,23 @@ from flask_compress import Compress
 routes = Blueprint("static", __name__)
 PLOTLY_PATH = f"_scripts/plotly-{metadata.version('plotly')}.min.js"
 _YEAR = 365 * 24 * 3600
+_MEDIA_TYPES = {
+    ".js": "text/javascript",
+    ".mjs": "text/javascript",
+    ".css": "text/css",
+    ".svg": "image/svg+xml",
+    ".json": "application/json",
+    ".map": "application/json",
+}
+
+
+def fix_media_types() -> None:
+    """Python takes these from the system, and some Windows registries call scripts plain text.
+
+    Browsers then refuse to run them.
+    """
+    for extension, media_type in _MEDIA_TYPES.items():
+        mimetypes.add_type(media_type, extension)
 
 
 @routes.get(f"/{PLOTLY_PATH}")

@@ -60,3 +60,13 @@ def test_the_cache_is_bounded_and_its_arrays_are_read_only():
     assert cache.CAPACITY_BYTES / 2 < cache.used_bytes() <= cache.CAPACITY_BYTES
     with pytest.raises(ValueError, match="read-only"):
         trajectory(load_scenario("relapse")).states[0] = 0
+
+
+def test_a_waiting_job_leaves_the_queue_when_its_client_has_gone(client, monkeypatch):
+    monkeypatch.setattr(jobs, "_admitted", threading.Semaphore(1))
+    monkeypatch.setattr(jobs, "_running", threading.Semaphore(0))  # every helper is taken
+    gone = iter([False, True])
+    environ = {"waitress.client_disconnected": lambda: next(gone)}
+    response = client.get("/api/relapse/workbook.xlsx", environ_overrides=environ)
+    assert "connection was closed" in response.json["error"]
+    assert jobs._admitted.acquire(blocking=False)
