@@ -1,5 +1,8 @@
 """Failures that are the user's to mend. Their messages are shown as they are."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class ModelError(Exception):
     """A request that cannot be answered, with the cause in plain words.
@@ -28,3 +31,12 @@ class SolveError(ModelError):
 
 class NotApplicableError(ModelError):
     """An analysis that has no meaning for this model or scenario."""
+
+
+@contextmanager
+def blame(field: str, item: str | None = None, prefix: str = "") -> Iterator[None]:
+    """Attribute input errors to the field, and the entry of it, that they came from."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(prefix + error.message, field, item) from None

@@ -1,7 +1,6 @@
 """The fields of a link or a form, read with messages that name the field."""
 
-from collections.abc import Collection, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Collection, Iterable
 from urllib.parse import parse_qsl, quote, urlencode
 
 from models.base import limits
@@ -9,6 +8,7 @@ from models.base.arrays import Values
 from models.base.numbers import allowed_range, check_range, parse_number, parse_numbers, quoted
 from models.base.wording import suggestion
 from models.errors import InputError
+from models.errors import blame as blame
 
 Pairs = list[tuple[str, str]]
 
@@ -26,15 +26,6 @@ def is_tracking(name: str) -> bool:
 
 def encode(pairs: Iterable[tuple[str, str]]) -> str:
     return urlencode(list(pairs), safe=":,/", quote_via=quote)
-
-
-@contextmanager
-def blame(field: str, item: str | None = None, prefix: str = "") -> Iterator[None]:
-    """Attribute input errors to the field, and the entry of it, that they came from."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(prefix + error.message, field, item) from None
 
 
 class Query:
