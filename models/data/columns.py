@@ -19,7 +19,7 @@ from models.data.cells import (
     list_some,
     quote,
 )
-from models.data.date_cells import DateReadings, date_readings, read_dates
+from models.data.date_cells import DateReadings, date_reader, read_dates
 from models.data.number_cells import NumberColumn, find_numbers, read_numbers
 from models.data.periods import respell_periods
 from models.data.values import is_word
@@ -70,7 +70,8 @@ def read_columns(
         if _is_free_text(raw):
             continue
         numbers = find_numbers(raw)
-        days = {index: date_readings(raw.cells[index]) for index in numbers.others}
+        read_date = date_reader()
+        days = {index: read_date(raw.cells[index]) for index in numbers.others}
         rows_with = np.bincount(raw.codes)
         number_count = len(raw.codes) - rows_with[numbers.others].sum()
         date_count = rows_with[[index for index, day in days.items() if day]].sum()
@@ -114,7 +115,7 @@ def _note_marks(raw: RawColumn, values: list[Cell], notes: list[str]) -> None:
     texts = {
         index: cell
         for index, cell in enumerate(raw.cells)
-        if isinstance(cell, str) and not cell.isdecimal() and values[index] is not None
+        if isinstance(cell, str) and not cell[-1:].isdecimal() and values[index] is not None
     }
     marked = [index for index, text in texts.items() if has_footnote_mark(text)]
     if marked:

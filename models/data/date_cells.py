@@ -5,12 +5,13 @@ accepted spellings are listed here instead.
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
+from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from models.data.cells import RawCell, RawColumn, bare_value, quote
+from models.data.cells import LONGEST_VALUE, RawCell, RawColumn, bare_value, quote
 from models.errors import InputError
 
 
@@ -92,6 +93,18 @@ def date_readings(cell: RawCell) -> DateReadings | None:
         return readings if any(readings) else None
     day = _first_day(year, parts)
     return DateReadings(day, day) if day else None
+
+
+def date_reader() -> Callable[[RawCell], DateReadings | None]:
+    """`date_readings` for a long column, in which each day comes with many times of day."""
+    read_day = cache(date_readings)
+
+    def read(cell: RawCell) -> DateReadings | None:
+        if isinstance(cell, str) and ":" in cell and len(cell) <= LONGEST_VALUE:
+            cell = _TIME_OF_DAY.sub("", cell.lower())
+        return read_day(cell)
+
+    return read
 
 
 def _match(cell: str) -> re.Match[str] | None:
@@ -200,11 +213,11 @@ def _note_assumptions(column: RawColumn, days: list[date | None], notes: list[st
     for cell, day in zip(column.cells, days, strict=True):
         if day is None or not isinstance(cell, str):
             continue
-        if str(day.year) not in bare_value(cell):
-            short_year = short_year or f"{quote(cell)} is {day}"
-        clock = _TIME_OF_DAY.search(cell.lower())
+        if not short_year and str(day.year) not in (cell if cell.isascii() else bare_value(cell)):
+            short_year = f"{quote(cell)} is {day}"
+        clock = not timed and ":" in cell and _TIME_OF_DAY.search(cell.lower())
         if clock and not _MIDNIGHT.fullmatch(clock["clock"]):
-            timed = timed or f"{quote(cell)} is {day}"
+            timed = f"{quote(cell)} is {day}"
     if short_year:
         notes.append(f"Two-digit years in {quote(column.name)} mean 1969 to 2068: {short_year}.")
     if timed:

@@ -58,7 +58,7 @@ _FIX = "Set “decimal” to “point” or “comma”."
 def number_readings(cell: RawCell) -> NumberReadings | None:
     if isinstance(cell, float):
         return NumberReadings(cell, cell)
-    if not isinstance(cell, str):
+    if not isinstance(cell, str) or ":" in cell or "/" in cell:
         return None
     if cell.isdecimal() and len(cell) < 20:
         return NumberReadings(float(cell), float(cell))

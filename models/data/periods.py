@@ -21,12 +21,12 @@ _SERIAL = re.compile(r"[2-5]\d{4}")  # 1954 to 2064.
 
 
 def respell_periods(column: RawColumn, notes: list[str]) -> RawColumn:
-    first = next(filter(is_value, column.cells), "")
+    first = next(filter(is_value, column.cells[:200]), "")
     first_text = bare_value(as_text(first))
     respelled: dict[RawCell, RawCell] = {}
     if YEAR_SPAN.fullmatch(first_text):
         respelled = _first_years(column)
-    elif _DATE_NAME.fullmatch(column.name):
+    elif _DATE_NAME.fullmatch(column.name) and first_text.replace(".", "").isdecimal():
         respelled = _iso_dates(column)
     if not respelled:
         return column

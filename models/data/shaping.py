@@ -49,8 +49,8 @@ class _Selection:
     def captions(self) -> list[str]:
         """The texts that all the rows share, such as their unit."""
         columns = [c for c in self.table.grid.columns if not is_remark_name(c.name)]
-        texts = [column.labels(self.rows) for column in columns if column.kind == "text"]
-        return [labels[0] for labels in texts if len(labels) == 1]
+        shared = [c for c in columns if c.kind == "text" and np.ptp(c.codes[self.rows]) == 0]
+        return [column.labels(self.rows[:1])[0] for column in shared]
 
     def codes(self, *columns: Column | None) -> list[Codes]:
         return [column.codes[self.rows] for column in columns if column is not None]

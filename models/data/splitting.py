@@ -48,11 +48,12 @@ NumberedText = list[tuple[int, str]]
 def split_text(text: str, notes: list[str]) -> tuple[list[Line], str]:
     """The lines that hold anything, and the separator between their cells."""
     text = text.replace("\r\n", "\n").replace("\r", "\n")
-    if text.count("\n") > 5 * MAX_LINES:  # Empty lines do not count, but they cost time too.
+    # Empty lines and cells of several lines are no further rows, but they cost time too.
+    if text.count("\n") > 5 * MAX_LINES:
         raise too_many_rows()
-    numbered = enumerate(text.split("\n"), start=1)
-    texts = list(islice((each for each in numbered if each[1].strip(" \t,;")), MAX_LINES + 1))
-    if len(texts) > MAX_LINES:
+    texts = [each for each in enumerate(text.split("\n"), start=1) if each[1].strip(" \t,;")]
+    continued = sum(line.count('"') % 2 for _, line in texts) if len(texts) > MAX_LINES else 0
+    if len(texts) > MAX_LINES + 2 * continued:
         raise too_many_rows()
     if not texts:
         raise InputError("The file is empty.", "data")
@@ -150,12 +151,15 @@ def _split(texts: NumberedText, separator: str, strict: bool = False) -> Iterato
 
 def _refuse_swallowed_rows(number: int, cells: list[str], separator: str) -> None:
     for cell in cells:
+        if "\n" not in cell:
+            continue
         for inner_line in cell.split("\n")[1:]:
             pieces = inner_line.split(separator, MAX_COLUMNS)
-            values = sum(is_value(tidy(piece)) for piece in pieces)
             # An address or a narrative in a wide table may hold a few numbers of its own.
-            like_a_row = values > 1 and 2 * len(pieces) >= len(cells)
-            if like_a_row or (values and (len(pieces) >= len(cells) > 1 or cell.endswith("\n"))):
+            if 2 * len(pieces) < len(cells) and not cell.endswith("\n"):
+                continue
+            values = sum(is_value(tidy(piece)) for piece in pieces)
+            if values > 1 or (values and (len(pieces) >= len(cells) > 1 or cell.endswith("\n"))):
                 raise InputError(
                     f"Line {number} opens a quotation mark that takes in the rows below it. "
                     "Close or remove it.",
