@@ -12,14 +12,16 @@ from components.views.base import Content, Context, Option, View, people_option
 from models.analysis import observations
 from models.analysis.fit import Fit
 from models.analysis.observations import Observations
+from models.analysis.targets import targets
 from models.base.arrays import Array
 from models.base.query import encode
 from models.base.result_table import ResultTable
 from models.data.table import Table
 from models.data.workbook import is_workbook
 from models.errors import ModelError
-from models.requests.data import DATES, DECIMAL, ENCODING, SHEET, TIME, UNIT, read_data
-from models.requests.fit import FREE, OBSERVE, RUN, FitRequest
+from models.requests.data import DATES, DECIMAL, ENCODING, SHEET, TIME, read_data, read_series
+from models.requests.fit import RUN, FitRequest
+from models.requests.observe import FREE, OBSERVE, UNIT, read_observations, read_setting
 from models.scenario import quantity_fields
 
 _PREVIEW_ROWS = 200
@@ -29,7 +31,7 @@ def options(context: Context) -> list[Option]:
     if context.data is None:
         return []
     query = context.query
-    found = [Option.of(UNIT, observations.read_unit(context.model, query)), *people_option(context)]
+    found = [Option.of(UNIT, read_setting(context.scenario, query).unit), *people_option(context)]
     found += [Option.of(field, field.read(query)) for field in (DECIMAL, DATES, ENCODING)]
     return found + ([Option.of(SHEET, SHEET.read(query))] if is_workbook(context.data) else [])
 
@@ -42,9 +44,9 @@ def _charts(
     name = "Fitted model" if fitted else "This scenario"
     # Stocks are drawn between the observations too, so that a spike between two is not hidden.
     dense = np.linspace(0, data.horizon, 300)
-    smooth = [item if item.target.flows else replace(item, t=dense) for item in data.series]
+    smooth = [item if item.target.flows else item.at(dense) for item in data.series]
     curves = observations.predict(scenario, replace(data, series=tuple(smooth)))
-    unit = observations.read_unit(model, context.query)
+    unit = data.unit
     time = Axis(f"Time ({unit})", span=(-0.02 * data.horizon, 1.02 * data.horizon))
     overlays, residuals = [], []
     for item, line, curve, predicted in zip(data.series, smooth, curves, predictions, strict=True):
@@ -83,7 +85,7 @@ def _mapping(context: Context, table: Table) -> dict[str, object]:
         name.strip().lower(): target
         for name, _, target in (e.rpartition(":") for e in OBSERVE.read(query))
     }
-    offered = {target.text: target.label for target in observations.targets(model)}
+    offered = {target.text: target.label for target in targets(model)}
     return {
         "time": Option.of(TIME, time, {"": "Choose…"} | {name: name for name in usable}),
         "columns": [
@@ -133,7 +135,7 @@ def draw(context: Context) -> Content:
             table = read_data(context.data, query)
             mapping = _mapping(context, table)
             if OBSERVE.given(query):
-                data = observations.align(table, scenario, query)
+                data = read_observations(read_series(context.data, query, True), scenario, query)
                 content.charts = _charts(context, data, observations.predict(scenario, data), None)
                 if RUN.given(query):
                     fitted = FitRequest.read(context).run()

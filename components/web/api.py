@@ -28,7 +28,7 @@ from models.errors import InputError
 from models.papers import PAPERS
 from models.requests import registry
 from models.requests.base import Json
-from models.requests.data import DATA, read_data
+from models.requests.data import DATA, read_data, read_series, series_json
 from models.requests.scenario import VIEW
 from models.requests.warnings import all_warnings
 
@@ -83,6 +83,12 @@ def _table(data: bytes | None, query: Query) -> Json:
     return vars(read_data(data, query)) | {"warnings": _unused(query, "table")}
 
 
+def _series(data: bytes | None, query: Query) -> Json:
+    registry.check_fields(query, {name for name in registry.KNOWN if name.startswith("data.")})
+    series = read_series(data, query)
+    return series_json(series) | {"warnings": [*series.warnings, *_unused(query, "series")]}
+
+
 @routes.get("/models")
 @routes.get("/models.json")
 def models() -> Response:
@@ -102,6 +108,12 @@ def description() -> Response:
 def table() -> Response:
     query, data = read_form()
     return json_response(jobs.run(_table, data, query))
+
+
+@routes.post("/series.json")
+def series() -> Response:
+    query, data = read_form()
+    return json_response(jobs.run(_series, data, query))
 
 
 @routes.post("/open.json")

@@ -11,7 +11,7 @@ from models.base.fields import Field, Numbers, Upload
 from models.catalogue import MODEL_IDS
 from models.requests import registry, scenario
 from models.requests.base import Analysis, Json
-from models.requests.data import DATA
+from models.requests.data import DATA, READING, SHAPING
 
 _JSON = "application/json"
 _TEXTS = {"type": "array", "items": {"type": "string"}}
@@ -95,12 +95,19 @@ def _upload_route(about: str, returns: str, fields: Iterable[Field]) -> Json:
 
 
 # Routes that take a file and no model: what each does, what it gives, and its fields.
-_TABLE_FIELDS = (DATA, *(f for name, f in registry.FIELDS.items() if name.startswith("data.")))
+_TABLE_FIELDS = (DATA, *READING)
 UPLOAD_ROUTES: dict[str, tuple[str, str, tuple[Field, ...]]] = {
     "table.json": (
         "A table as it was [read](data-files.md)",
         "`columns`, `kinds`, `rows`, `time_column`, `notes`",
         _TABLE_FIELDS,
+    ),
+    "series.json": (
+        "A table [shaped](data-files.md#from-table-to-series) to one row a time. While rows share "
+        "a time it gives 400 with `choices: {column: [values]}`",
+        "`times`, `series: {column: [...]}`, `notes`, `time_column`, `period`, `window`, `per`, "
+        "`packed`",
+        (*_TABLE_FIELDS, *SHAPING),
     ),
     "open.json": ("A scenario file as a link", "`model`, `query`", (DATA,)),
 }

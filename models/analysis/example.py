@@ -1,11 +1,12 @@
 """A synthetic table to try the fit on, made from the model itself."""
 
+from urllib.parse import urlencode
+
 import numpy as np
 
 from models.analysis.bifurcation import main_parameter
 from models.analysis.trajectory import simulate
 from models.base.numbers import exact
-from models.base.query import Query
 from models.model import Model
 from models.scenario import Scenario
 
@@ -14,7 +15,7 @@ NOISE = 0.03
 _FACTOR = 1.2
 
 
-def example_table(model: Model) -> tuple[str, Query]:
+def example_table(model: Model) -> tuple[str, str]:
     """The table as CSV, and the link fields that map it and free the parameter that differs."""
     parameter = model.parameter(main_parameter(model))
     value = float(f"{min(parameter.value * _FACTOR, parameter.bounds[1]):.4g}")
@@ -28,5 +29,7 @@ def example_table(model: Model) -> tuple[str, Query]:
         f"time,{COLUMN}",
         *(f"{time:.6g},{level:.5g}" for time, level in rows),
     ]
-    fields = Query([("observe", f"{COLUMN}:{'+'.join(model.focus)}"), ("free", parameter.field)])
+    fields = urlencode(
+        [("observe", f"{COLUMN}:{'+'.join(model.focus)}"), ("free", parameter.field)]
+    )
     return "\n".join(lines) + "\n", fields

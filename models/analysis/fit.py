@@ -1,48 +1,42 @@
-"""Bounded multi-start least squares: a scenario's quantities, estimated from observations."""
+"""A scenario's quantities, estimated from observations by bounded searches from several starts."""
 
-import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy.optimize import least_squares
+from scipy.optimize import OptimizeResult, least_squares
 
-from models.analysis import fit_quality
-from models.analysis.observations import Observations, predict
-from models.base import budget, limits
+from models.analysis import fit_quality, holdout
+from models.analysis.conditions import Conditions
+from models.analysis.fit_quality import Spread
+from models.analysis.likelihood import LOG_DISPERSION, Counts, Normal, weights
+from models.analysis.observations import Observations, predict, predict_many
+from models.analysis.posterior import Posterior, sample_posterior
+from models.analysis.reproduction import reproduction_numbers
+from models.analysis.search_space import Free, Space
+from models.base import budget
 from models.base.arrays import Array
-from models.base.numbers import check_range, parse_number, quoted
-from models.base.query import Query, blame
+from models.base.numbers import quoted
 from models.errors import InputError, ModelError, SolveError
-from models.scenario import Scenario, quantity_bounds
+from models.scenario import Scenario
 
-_REACH = 1e6  # by default an estimate stays within this factor of the scenario's value
-# Trials lie within these distances of it, in log units: near, and far for data of another scale.
+DRAWS = 200
+_SETS = 2_000
+# Trials lie within these distances of the scenario, in log units: near, and far for data of
+# another scale.
 _SCATTERS = np.array([[2.0], [8.0]])
 _FAILED = 1e3  # the residual of a trial that cannot be solved
+_DISPERSION_ROUNDS = 8
 
 
 @dataclass(frozen=True)
-class Free:
-    """A quantity to estimate. One that is sure to be positive is searched on a log scale."""
+class Method:
+    """`errors` is "normal" or "counts". Data after `until` are held back to test the fit."""
 
-    name: str
-    low: float
-    high: float
-
-    @property
-    def log(self) -> bool:
-        return self.low > 0 and self.name != "order"
-
-    def coordinate(self, value: float) -> float:
-        value = min(max(value, self.low), self.high)
-        return math.log(value) if self.log else (value - self.low) / (self.high - self.low)
-
-    def value(self, coordinate: float) -> float:
-        if self.log:
-            value = math.exp(min(coordinate, 700))
-        else:
-            value = self.low + coordinate * (self.high - self.low)
-        return min(max(value, self.low), self.high)
+    starts: int = 8
+    seed: int = 0
+    errors: str = "normal"
+    sample: bool = False
+    until: float | None = None
 
 
 @dataclass(frozen=True)
@@ -56,143 +50,216 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Fit:
+    """`sets` has a column for each estimate, and is empty where the data do not bound them all.
+
+    The first of them are the `draws` that go with the scenario.
+    """
+
     scenario: Scenario
     estimates: dict[str, Estimate]
     predictions: list[Array]
     warnings: tuple[str, ...]
+    sets: Array
+    dispersions: dict[str, float] = field(default_factory=dict)
+    holdouts: tuple[holdout.Holdout, ...] = ()
+    posterior: Posterior | None = None
 
-
-def _default_bounds(
-    scenario: Scenario, observations: Observations, name: str
-) -> tuple[float, float]:
-    low, high = quantity_bounds(scenario.model, name, "free")
-    value = scenario.get(name)
-    if name == "order":
-        return low, high
-    if name.startswith("init."):
-        # A start may have to reach the data's size, however far the paper's is from it.
-        seen = max(float(item.values.max()) for item in observations.series) / observations.people
-        return value / _REACH, min(high, max(value, seen) * (_REACH if value else 10) or 1.0)
-    if value > 0:
-        return max(low, value / _REACH), min(high, value * _REACH)
-    return scenario.model.parameter(name).slider if value == 0 else (10 * value, -10 * value)
-
-
-def read_free(scenario: Scenario, observations: Observations, query: Query) -> list[Free]:
-    names = query.names("free")
-    if not names or "t_end" in names:
-        raise InputError(
-            "Choose parameters, starting values or the order to fit, as in free=beta,gamma.", "free"
-        )
-    limits.require(len(names), limits.FREE_QUANTITIES, "free quantities", "free")
-    bounds = {name: _default_bounds(scenario, observations, name) for name in names}
-    for entry in query.all("fit.bound"):
-        with blame("fit.bound", entry):
-            name, *ends = entry.split(":")
-            if len(ends) != 2 or name not in names:
-                raise InputError(f"Write {quoted(entry)} as name:low:high, for a free quantity.")
-            allowed = quantity_bounds(scenario.model, name)
-            low, high = (check_range(parse_number(end, name), *allowed, name, name) for end in ends)
-            if not low < high:
-                raise InputError(f"The lower bound of {name} must be below the upper.")
-            bounds[name] = (low, high)
-    return [Free(name, *bounds[name]) for name in names]
+    @property
+    def draws(self) -> Array:
+        return self.sets[:DRAWS]
 
 
 class _Misfit:
-    """Residuals by search coordinates. Each column is divided by its size, so all count alike."""
+    """Residuals by search coordinates."""
 
-    def __init__(self, scenario: Scenario, observations: Observations, free: list[Free]) -> None:
+    def __init__(
+        self, scenario: Scenario, observations: Observations, space: Space, errors: str
+    ) -> None:
         self.base = replace(scenario, solver="auto", h=None)
-        self.observations, self.free = observations, free
-        series = observations.series
-        self.data = np.concatenate([item.values for item in series])
-        self.sizes = np.concatenate(
-            [np.full(len(s.values), s.values.mean() or 1.0) for s in series]
-        )
-        self.low, self.high = np.array(
-            [(f.coordinate(f.low), f.coordinate(f.high)) for f in free]
-        ).T
-        self.failure: ModelError | None = None
+        self.observations, self.space = observations, space
+        self.noise = Counts(observations) if errors == "counts" else Normal(observations)
+        self.weights = weights(observations)
+        self._shares = np.sqrt(self.weights / self.weights.max())
 
-    def quantities(self, point: Array) -> dict[str, float]:
-        return {f.name: f.value(x) for f, x in zip(self.free, point.tolist(), strict=True)}
-
-    def __call__(self, point: Array) -> Array:
+    def predictions(self, points: Array) -> Array:
         budget.check()
-        try:
-            predictions = predict(self.base.set(self.quantities(point)), self.observations)
-        except (SolveError, InputError) as error:
-            self.failure = error
-            return np.full(len(self.data), _FAILED)
+        rows = self.space.values(points)
+        return predict_many(self.base, self.observations, self.space.names, rows)
+
+    def many(self, points: Array) -> Array:
+        residuals = self.noise.residuals(self.predictions(points)) * self._shares
         # Compressed far from the data, where a start would otherwise see nothing but one outlier.
-        return (
-            _FAILED
-            / 10
-            * np.arcsinh((np.concatenate(predictions) - self.data) / self.sizes * 10 / _FAILED)
-        )
+        return np.nan_to_num(_FAILED / 10 * np.arcsinh(residuals * 10 / _FAILED), nan=_FAILED)
 
     def slopes(self, point: Array) -> Array:
         """Central differences, over a step well above the solvers' own error."""
-        columns = []
-        for shift in 1e-3 * np.diag([1.0 if f.log else 0.1 for f in self.free]):
-            up, down = np.minimum(point + shift, self.high), np.maximum(point - shift, self.low)
-            columns.append((self(up) - self(down)) / (up - down).sum())
-        return np.column_stack(columns)
+        shifts = np.diag(np.where(self.space.log, 1e-3, 1e-4))
+        up = np.minimum(point + shifts, self.space.high)
+        down = np.maximum(point - shifts, self.space.low)
+        above, below = np.split(self.many(np.vstack([up, down])), 2)
+        return (above - below).T / (up - down).diagonal()
 
-
-def fit(
-    scenario: Scenario, observations: Observations, free: list[Free], starts: int = 8, seed: int = 0
-) -> Fit:
-    misfit = _Misfit(scenario, observations, free)
-    if len(misfit.data) <= len(free):
-        raise InputError(
-            f"{len(misfit.data)} observations cannot determine {len(free)} quantities. Free fewer.",
-            "free",
+    def descend(self, start: Array) -> OptimizeResult:
+        return least_squares(
+            lambda point: self.many(point[None])[0],
+            start,
+            self.slopes,
+            (self.space.low, self.space.high),
+            ftol=1e-7,
+            xtol=1e-8,
+            gtol=1e-12,
+            max_nfev=60,
         )
+
+    def log_density(self, points: Array) -> Array:
+        """Of the posterior. A point has the noise's own coordinates after the quantities'."""
+        own, nuisance = np.hsplit(points, [len(self.space.names)])
+        inside = ((own >= self.space.low) & (own <= self.space.high)).all(axis=1)
+        inside &= ((nuisance >= LOG_DISPERSION[0]) & (nuisance <= LOG_DISPERSION[1])).all(axis=1)
+        densities = np.full(len(points), -np.inf)
+        if inside.any():
+            found = self.noise.log_likelihood(self.predictions(own[inside]), nuisance[inside])
+            densities[inside] = np.where(np.isfinite(found), found, -np.inf)
+        return densities
+
+
+def fit(scenario: Scenario, observations: Observations, free: list[Free], method: Method) -> Fit:
+    until = method.until
+    fitted = observations if until is None else holdout.before(observations, until)
+    warnings = [*observations.warnings, *_check_data(fitted, free, method)]
     budget.expect_long()
-    from scipy.stats import qmc  # slow to import
+    space = Space(free)
+    misfit = _Misfit(scenario, fitted, space, method.errors)
+    best, *others = _search(scenario, misfit, method)
+    quantities = dict(zip(space.names, space.values(best.x).tolist(), strict=True))
 
-    own = np.array([item.coordinate(scenario.get(item.name)) for item in free])
-    scatter = np.tile(_SCATTERS, (5 * starts, 1))
-    low, high = np.maximum(misfit.low, own - scatter), np.minimum(misfit.high, own + scatter)
-    # Many cheap trials choose where the few expensive searches begin.
-    trials = low + qmc.LatinHypercube(len(free), rng=seed).random(10 * starts) * (high - low)
-    ranked = sorted(trials, key=lambda point: float((misfit(point) ** 2).sum()))
-    results = [
-        least_squares(
-            misfit, point, misfit.slopes, (misfit.low, misfit.high),
-            ftol=1e-7, xtol=1e-8, gtol=1e-12, max_nfev=60,
-        )
-        for point in budget.progress([own, *ranked[: starts - 1]])
-    ]  # fmt: skip
-    results.sort(key=lambda result: result.cost)
-    best = results[0]
-    if (best.fun == _FAILED).all():
-        raise SolveError(f"No trial of the fit could be solved. {misfit.failure}", "free")
+    least_variance = 1.0 if method.errors == "counts" else 0.0
+    spread = fit_quality.spread(best.jac, best.fun, misfit.weights, least_variance)
+    random = np.random.default_rng(method.seed)
+    posterior = _sample(misfit, best.x, spread, random, method.seed) if method.sample else None
+    if posterior:
+        points = posterior.points[:, : len(free)]
+        ends = np.percentile(points, (2.5, 97.5), axis=0)
+        points = points[random.choice(len(points), _SETS)]
+        warnings += fit_quality.unconverged(posterior, space.names)
+    else:
+        ends = best.x + np.outer((-1, 1), spread.half_widths)
+        points = best.x + spread.offsets(random, _SETS if np.isfinite(ends).all() else 0)
+    low, high = space.values(ends).tolist()
+    estimates = dict(zip(space.names, map(Estimate, quantities.values(), low, high), strict=True))
 
-    fitted = scenario.set(misfit.quantities(best.x))
-    predictions = predict(misfit.base.set(misfit.quantities(best.x)), observations)
-    names, spread = [item.name for item in free], fit_quality.spread(best.jac, best.fun)
-    estimates = {
-        item.name: Estimate(item.value(x), item.value(x - half), item.value(x + half))
-        for item, x, half in zip(free, best.x.tolist(), spread.half_widths.tolist(), strict=True)
-    }
-    on_bound = np.minimum(best.x - misfit.low, misfit.high - best.x) < 1e-3
-    rivals = [
-        result.x - best.x
-        for result in results[1:]
-        if result.cost <= best.cost * spread.equally_good
-    ]
-    warnings = [
-        *fit_quality.poor_fit(observations, predictions),
-        *fit_quality.undetermined(names, [item.log for item in free], spread, rivals),
-        *(
-            f"The estimate of {name} sits on a bound of the search, {estimates[name].value:.4g}. "
-            "The data would push it further, so neither it nor its interval can be trusted."
-            for name in np.array(names)[on_bound].tolist()
-        ),
-    ]
+    solved = misfit.base.set(quantities)
+    rivals = [r.x - best.x for r in others if r.cost <= best.cost * spread.equally_good]
+    warnings += fit_quality.poor_fit(fitted, predict(solved, fitted), method.errors == "counts")
+    warnings += fit_quality.undetermined(space.names, space.log.tolist(), spread, rivals)
+    warnings += fit_quality.on_bounds(space, best.x)
     if best.status == 0:
         warnings.append("The search stopped before it converged. Adopt these values and fit again.")
-    return Fit(fitted, estimates, predictions, tuple(warnings))
+    predictions = predict(solved, observations)
+    columns = [item.column for item in fitted.series]
+    return Fit(
+        scenario=scenario.set(quantities),
+        estimates=estimates,
+        predictions=predictions,
+        warnings=tuple(warnings),
+        sets=space.values(points),
+        dispersions=dict(zip(columns, np.exp(misfit.noise.nuisance).tolist(), strict=False)),
+        holdouts=() if until is None else tuple(holdout.tested(observations, predictions, until)),
+        posterior=posterior,
+    )
+
+
+def r0_estimate(result: Fit) -> Estimate | None:
+    """None where R0 is not defined, or does not follow from the parameters that were fitted."""
+    conditions = Conditions.of(result.scenario)
+    # A closed population's R0 depends on its size, which a fitted start would vary too.
+    moves_start = any(name.startswith("init.") for name in result.estimates)
+    if not len(result.sets) or moves_start or result.scenario.changes:
+        return None
+    sets = np.tile(conditions.values, (len(result.sets) + 1, 1))
+    for name, column in zip(result.estimates, result.sets.T, strict=True):
+        if name != "order" and not name.startswith("init."):
+            sets[1:, conditions.model.parameter_index(name)] = column
+    try:
+        own, *drawn = reproduction_numbers(conditions, sets).tolist()
+    except ModelError:
+        return None
+    if not np.isfinite([own, *drawn]).all() or np.ptp(drawn) <= 1e-9 * own:
+        return None
+    return Estimate(own, *np.percentile(drawn, (2.5, 97.5)).tolist())
+
+
+def _check_data(observations: Observations, free: list[Free], method: Method) -> list[str]:
+    count = len(observations.values)
+    if count <= len(free):
+        raise InputError(
+            f"{count} observations cannot determine {len(free)} quantities. Free fewer.", "free"
+        )
+    warnings = []
+    for item in observations.series if method.errors == "counts" else ():
+        if item.per or item.values.max() < 1:
+            raise InputError(
+                f"{quoted(item.column)} holds rates or shares, not counts. Fit it with normal "
+                "errors, or observe the counts.",
+                "fit.errors",
+            )
+        if (item.values % 1).any():
+            warnings.append(f"{quoted(item.column)} is fitted as counts, but holds fractions.")
+    return warnings
+
+
+def _search(scenario: Scenario, misfit: _Misfit, method: Method) -> list[OptimizeResult]:
+    """The end of each search, best first."""
+    from scipy.stats import qmc  # slow to import
+
+    space = misfit.space
+    own = space.point(np.array([scenario.get(name) for name in space.names]))
+    scatter = np.tile(_SCATTERS, (5 * method.starts, 1))
+    low, high = np.maximum(space.low, own - scatter), np.minimum(space.high, own + scatter)
+    # Many cheap trials choose where the few expensive searches begin.
+    cube = qmc.LatinHypercube(len(own), rng=method.seed).random(10 * method.starts)
+    trials = low + cube * (high - low)
+    ranked = trials[np.argsort((misfit.many(trials) ** 2).sum(axis=1))]
+    starts = [own, *ranked[: method.starts - 1]]
+    # Sampling takes far longer, so it is the one whose progress is shown.
+    results = [misfit.descend(x) for x in (starts if method.sample else budget.progress(starts))]
+    results.sort(key=lambda result: result.cost)
+    if (results[0].fun == _FAILED).all():
+        raise SolveError(f"No trial of the fit could be solved. {_failure(misfit)}", "free")
+
+    if isinstance(misfit.noise, Counts):
+        for _ in range(_DISPERSION_ROUNDS):
+            earlier = misfit.noise.nuisance.copy()
+            misfit.noise.fit_dispersions(misfit.predictions(results[0].x[None])[0])
+            results[0] = misfit.descend(results[0].x)
+            if np.allclose(earlier, misfit.noise.nuisance, atol=1e-3):
+                break
+        for result in results[1:]:
+            result.cost = (misfit.many(result.x[None]) ** 2).sum() / 2
+    return results
+
+
+def _failure(misfit: _Misfit) -> str:
+    try:
+        predict(misfit.base, misfit.observations)
+    except ModelError as error:
+        return error.message
+    return "Narrow the bounds of the search."
+
+
+def _sample(
+    misfit: _Misfit, peak: Array, spread: Spread, random: np.random.Generator, seed: int
+) -> Posterior:
+    space, nuisance = misfit.space, misfit.noise.nuisance
+    low = np.append(space.low, np.full(len(nuisance), LOG_DISPERSION[0]))
+    high = np.append(space.high, np.full(len(nuisance), LOG_DISPERSION[1]))
+
+    def near(count: int) -> Array:
+        offsets = spread.offsets(random, count, widest=np.where(space.log, 0.5, 0.1))
+        noise = nuisance + 0.3 * random.standard_normal((count, len(nuisance)))
+        points = np.hstack([peak + offsets, noise])
+        # Mirrored at the bounds, since walkers that start on one spot cannot spread out.
+        points = low + np.abs(points - low)
+        return np.maximum(high - np.abs(high - points), low)
+
+    return sample_posterior(misfit.log_density, near, seed)

@@ -1,230 +1,291 @@
-"""A table's columns lined up with a model: their times, and what in the model they observe."""
+"""A table's series lined up with a model, and what the model gives for each of their values."""
 
-import datetime
-import re
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from datetime import date
+from functools import cached_property
 
 import numpy as np
-from dateutil.relativedelta import relativedelta
 
+from models.analysis.data_times import DataTimes, data_times
+from models.analysis.targets import Target, parse_target
 from models.analysis.trajectory import simulate
-from models.base import budget, limits
-from models.base.arrays import Array
-from models.base.numbers import quoted
-from models.base.query import Query, blame
-from models.data.table import Table, read_table
-from models.data.workbook import is_workbook
-from models.errors import InputError
-from models.model import Model
-from models.scenario import Scenario, read_people
-
-DAYS = {"days": 1.0, "weeks": 7.0, "months": 365.25 / 12, "years": 365.25}
-_QUICK_BYTES = 5_000
+from models.base import limits
+from models.base.arrays import Array, Mask
+from models.base.numbers import quoted, rounded
+from models.data.cells import Codes, count_of
+from models.data.dataset import Dataset
+from models.data.grid import Reading
+from models.data.long_table import Shaping
+from models.data.names import is_population_name
+from models.data.series import Series
+from models.data.shaping import read_series
+from models.errors import InputError, SolveError
+from models.scenario import Scenario
 
 
 @dataclass(frozen=True)
-class Target:
-    """A sum of compartments, or a sum of flows counted over each row's period."""
+class Link:
+    """A column and what it counts. `per` is the base of a rate, and 0 for a plain count."""
 
-    text: str
-    label: str
-    compartments: tuple[int, ...] = ()
-    flows: tuple[int, ...] = ()
+    column: str
+    target: Target
+    per: float | None = None
+
+
+@dataclass(frozen=True)
+class Setting:
+    """`start` is the day of model time 0, if the scenario has one already.
+
+    The population is that of a column, or else the number `people`. With `free_scale`, the
+    starting values are being fitted and can take the scale of the data.
+    """
+
+    unit: str
+    start: date | None = None
+    population: str | None = None
+    people: float | None = None
+    free_scale: bool = False
 
 
 @dataclass(frozen=True)
 class Observed:
-    """`ends` closes the period that each of the times `t` opens."""
+    """`scale` turns the model's units into the column's, and `per` is a rate's base.
+
+    `rows` are the values' places in their series.
+    """
 
     column: str
     target: Target
     t: Array
+    begins: Array
     ends: Array
     values: Array
+    scale: Array
+    rows: Codes
+    per: float = 0.0
+
+    def only(self, kept: Mask) -> "Observed":
+        arrays = ("t", "begins", "ends", "values", "scale", "rows")
+        return replace(self, **{name: getattr(self, name)[kept] for name in arrays})
+
+    def at(self, times: Array) -> "Observed":
+        """The same measure at other times, for drawing the model between and beyond the data."""
+        return replace(
+            self,
+            t=times,
+            begins=times - np.mean(self.t - self.begins),
+            ends=times + np.mean(self.ends - self.t),
+            values=np.full(len(times), np.nan),
+            scale=np.interp(times, self.t, self.scale),
+            rows=np.zeros(len(times), np.intp),
+        )
+
+    @property
+    def overlap(self) -> float:
+        """In how many of the values the same event is counted."""
+        if not self.target.flows:
+            return 1.0
+        _, first = np.unique(self.t, return_index=True)
+        begins, ends = self.begins[first], self.ends[first]
+        fresh = ends - np.maximum(begins, np.append(-np.inf, ends[:-1]))
+        return round(float((ends - begins).sum() / fresh.sum()), 6)
 
 
 @dataclass(frozen=True)
 class Observations:
-    """`people` is the number of people to one unit of the model."""
+    """`people` is the population, where a column or the user gave one to a model in shares."""
 
     series: tuple[Observed, ...]
-    people: float
-    notes: tuple[str, ...]
+    unit: str
+    start: date | None = None
+    people: float | None = None
+    population: str | None = None
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @cached_property
+    def times(self) -> Array:
+        """Every time at which the model is needed."""
+        needed = [np.append(s.begins, s.ends) if s.target.flows else s.t for s in self.series]
+        return np.unique(np.concatenate(needed))
 
     @property
     def horizon(self) -> float:
-        last = max(float((s.ends if s.target.flows else s.t).max()) for s in self.series)
-        return max(last, limits.SHORTEST_HORIZON)
+        return max(float(self.times[-1]), limits.SHORTEST_HORIZON)
+
+    @cached_property
+    def counters(self) -> tuple[tuple[int, ...], ...]:
+        return tuple(dict.fromkeys(item.target.flows for item in self.series if item.target.flows))
+
+    @cached_property
+    def values(self) -> Array:
+        return np.concatenate([item.values for item in self.series])
+
+    def split(self, values: Array) -> list[Array]:
+        """An array along all the values, cut into one for each series."""
+        return np.split(values, np.cumsum([len(item.t) for item in self.series])[:-1], axis=-1)
+
+    def read_off(self, states: Array) -> Array:
+        """The values that runs give. Their axes are run, time, and compartment or counter."""
+        parts = []
+        for item in self.series:
+            flows = item.target.flows
+            first = np.searchsorted(self.times, item.begins if flows else item.t)
+            values = states[:, :, item.target.compartments].sum(axis=2)[:, first]
+            if flows:
+                total = states[:, :, self.counters.index(flows) - len(self.counters)]
+                values += total[:, np.searchsorted(self.times, item.ends)] - total[:, first]
+            parts.append(values * item.scale)
+        return np.concatenate(parts, axis=1)
 
 
-def read_upload(data: bytes, query: Query) -> Table:
-    """Uploads are never cached or stored: each request reads its own."""
-    if len(data) > _QUICK_BYTES or is_workbook(data):
-        budget.expect_long()  # the reader cannot be interrupted
-    names = ("decimal", "dates", "encoding", "sheet")
-    options = {name: query.text(f"data.{name}") or None for name in names}
-    try:
-        return read_table(data, **options)
-    except InputError as error:
-        if error.field not in names:
-            raise
-        field = f"data.{error.field}"
-        raise InputError(error.message.replace(f"“{error.field}”", field), field) from None
+def line_up(
+    series: Series, scenario: Scenario, links: list[Link], setting: Setting
+) -> Observations:
+    counts_flows = any(link.target.flows for link in links)
+    times = data_times(series, setting.unit, setting.start, counts_flows)
+    notes, warnings = [times.note], list(series.warnings)
+    column = _population_column(series, scenario, links, setting)
+    population = _population(series, column, times.t, setting.people)
 
-
-def targets(model: Model) -> list[Target]:
-    """What the page offers; the API takes any sum of compartments."""
-    texts = list(model.compartment_names)
-    texts += ["+".join(names) for names in (model.focus, model.affected, texts) if len(names) > 1]
-    texts += (["flow.new"] if model.new_case_flows else []) + (
-        ["flow.deaths"] if model.death_flows else []
-    )
-    texts += [f"{flow.source}->{flow.target}" for flow in model.flows]
-    return [parse_target(text, model) for text in dict.fromkeys(texts)]
-
-
-def parse_target(text: str, model: Model) -> Target:
-    """Read `A`, `E+A`, `A->Q`, `flow.new` or `flow.deaths`."""
-    text = text.strip()
-    groups = {
-        "flow.new": ("New cases", model.new_case_flows),
-        "flow.deaths": ("Addiction deaths", model.death_flows),
-    }
-    if "->" in text:
-        ends = tuple(end.strip() for end in text.split("->", 1))
-        flows = tuple(i for i, flow in enumerate(model.flows) if (flow.source, flow.target) == ends)
-        labels = " and ".join(filter(None, (model.flows[index].label for index in flows)))
-        arrow = f"{ends[0]} → {ends[1]}".strip()
-        groups[text] = (f"{arrow} ({labels})" if labels else arrow, flows)
-    if text in groups:
-        label, flows = groups[text]
-        if not flows:
-            raise InputError(f"This model has no flow {quoted(text)}.", "observe")
-        return Target(text, f"{label} per period", flows=flows)
-    names = list(dict.fromkeys(re.split(r"[+\s]+", text)))
-    indices = tuple(model.index(name, "observe") for name in names)
-    label = model.compartments[indices[0]].label if len(names) == 1 else ""
-    return Target("+".join(names), f"{label} ({names[0]})" if label else " + ".join(names), indices)
-
-
-def _months_apart(dates: list[datetime.date]) -> Array | None:
-    """Whole months from the first date, if the dates are a monthly, quarterly or yearly series."""
-    month_ends = all((date + datetime.timedelta(days=1)).day == 1 for date in dates)
-    if len({date.day for date in dates}) > 1 and not month_ends:
-        return None
-    months = np.array([12.0 * date.year + date.month for date in dates])
-    return months - months.min()
-
-
-def _period(times: Array) -> float:
-    gaps = np.diff(np.unique(times))
-    return float(gaps.min()) if gaps.size else 1.0
-
-
-def _clock(table: Table, column: int, rows: list[int], unit: str) -> tuple[Array, Array, str]:
-    """Each row's time in the model, the end of its period, and a sentence on how it was read."""
-    cells, name = [table.rows[row][column] for row in rows], table.columns[column]
-    if dates := [cell for cell in cells if isinstance(cell, datetime.date)]:
-        first, months = min(dates), _months_apart(dates)
-        note = f"Time 0 is {first.isoformat()}, and the model's time is in {unit}."
-        if months is not None and unit in ("months", "years"):
-            per = 12 if unit == "years" else 1
-            return months / per, (months + _period(months)) / per, note
-        days = np.array([float((date - first).days) for date in dates])
-        ends = days + _period(days)
-        if months is not None and max(dates).year < 9000:
-            step = relativedelta(months=int(_period(months)))
-            ends = np.array([float((date + step - first).days) for date in dates])
-        return days / DAYS[unit], ends / DAYS[unit], note
-    t = np.array(cells, dtype=float)
-    note = f"{quoted(name)} is taken as the model's time as it stands."
-    if t.min() >= 1800 and t.max() <= 2200:
-        note = (
-            f"{quoted(name)} holds years: time 0 is {t.min():g}, and the model's time is in {unit}."
-        )
-        t = (t - t.min()) * DAYS["years"] / DAYS[unit]
-    if t.min() < 0 or t.max() > limits.HORIZON / 2:
-        raise InputError(
-            f"The times in {quoted(name)} must lie between 0 and {limits.HORIZON / 2:g}.",
-            "data.time",
-        )
-    return t, t + _period(t), note
-
-
-def time_column(table: Table, query: Query) -> int:
-    name = query.text("data.time") or table.time_column
-    if not name:
-        raise InputError(
-            "No column looks like time. Choose one that holds numbers or dates.", "data.time"
-        )
-    with blame("data.time"):
-        column = table.column(name)
-    if table.kinds[column] == "text":
-        raise InputError(f"{quoted(name)} holds text, not numbers or dates.", "data.time")
-    return column
-
-
-def read_unit(model: Model, query: Query) -> str:
-    return query.choice("data.unit", DAYS, model.time_unit or "years")
-
-
-def align(table: Table, scenario: Scenario, query: Query) -> Observations:
-    model = scenario.model
-    if "observe" not in query:
-        raise InputError(
-            "Say what a column observes, as observe=<column>:<compartment>. The columns are: "
-            f"{', '.join(table.columns)}.",
-            "observe",
-        )
-    clock = time_column(table, query)
-    rows = [index for index, row in enumerate(table.rows) if row[clock] is not None]
-    if not rows:
-        raise InputError("No row has a time.", "data.time")
-    t, ends, note = _clock(table, clock, rows, read_unit(model, query))
-    series, people = [], read_people(scenario, query)
-    for entry in query.all("observe"):
-        with blame("observe", entry):
-            name, colon, target = entry.rpartition(":")
-            if not colon:
-                raise InputError(f"Write {quoted(entry)} as <column>:<compartment>.")
-            column = table.column(name)
-            if table.kinds[column] != "number" or column == clock:
-                raise InputError(f"{quoted(name)} holds no numbers to fit.")
-            values = np.array([table.rows[row][column] for row in rows], dtype=float)
-            known = np.isfinite(values)
-            if not known.any() or values[known].min() < 0:
-                raise InputError(f"{quoted(name)} is empty or holds negative numbers of people.")
-            observed = parse_target(target, model)
-        # A typed model is only presumed to be in shares, and a free start can take any scale.
-        rescalable = bool(model.text) and "init." in query.text("free")
-        if scenario.in_shares and people == 1 and values[known].max() > 10 and not rescalable:
+    observed = []
+    for link in links:
+        values = np.array(series.values[link.column], dtype=float)
+        if not np.isfinite(values).any() or np.nanmin(values) < 0:
             raise InputError(
-                f"{quoted(name)} seems to count people, but the model is in shares. Give the "
-                "size of the population (show.people).",
+                f"{quoted(link.column)} is empty or holds negative numbers of people.", "observe"
+            )
+        per = _base(series, link, scenario)
+        scale = _scale(link, per, values, population, scenario, setting, warnings)
+        rows = np.arange(len(values))
+        whole = Observed(
+            link.column, link.target, times.t, times.begins, times.ends, values, scale, rows, per
+        )
+        observed.append(_from_time_zero(whole.only(np.isfinite(values)), times, warnings))
+        if per:
+            notes.append(f"{quoted(link.column)} is taken as a rate per {rounded(per)} people.")
+    if column:
+        notes.append(f"The population is that of {quoted(column)}.")
+    if counts_flows and series.window == 1:
+        notes.append("A flow is counted from each row's time to the next period's.")
+    if series.window > 1 and not all(link.target.flows for link in links):
+        warnings.append(
+            f"Each value counts {series.window} periods, but is compared with a level at one "
+            "moment. If it counts events such as deaths, observe a flow."
+        )
+    people = float(population[-1]) if population is not None and scenario.in_shares else None
+    return Observations(
+        tuple(observed), setting.unit, times.start, people, column, tuple(notes), tuple(warnings)
+    )
+
+
+def _base(series: Series, link: Link, scenario: Scenario) -> float:
+    if link.per is not None:
+        return link.per
+    in_percent = scenario.in_shares and any(
+        word in link.column.lower() for word in ("%", "percent")
+    )
+    return series.bases.get(link.column, 100.0 if in_percent else 0.0)
+
+
+def _population_column(
+    series: Series, scenario: Scenario, links: list[Link], setting: Setting
+) -> str | None:
+    """The user's, or the table's own where the model cannot do without one."""
+    if setting.population or setting.people:
+        return setting.population
+    rates = [bool(_base(series, link, scenario)) for link in links]
+    if all(rates) if scenario.in_shares else not any(rates):
+        return None
+    if scenario.in_shares and setting.free_scale:
+        return None
+    observed = {link.column for link in links}
+    found = (name for name in series.values if is_population_name(name) and name not in observed)
+    return next((name for name in found if any(series.values[name])), None)
+
+
+def _population(series: Series, column: str | None, t: Array, people: float | None) -> Array | None:
+    if column is None:
+        return None if people is None else np.full(len(t), people)
+    sizes = np.array(series.values[column], dtype=float)
+    known = np.isfinite(sizes)
+    if not known.any() or sizes[known].min() <= 0:
+        raise InputError(
+            f"{quoted(column)} is empty or holds zero, so it is no population.", "data.population"
+        )
+    return np.where(known, sizes, np.interp(t, t[known], sizes[known]))
+
+
+def _scale(
+    link: Link,
+    per: float,
+    values: Array,
+    population: Array | None,
+    scenario: Scenario,
+    setting: Setting,
+    warnings: list[str],
+) -> Array:
+    ones = np.ones(len(values))
+    if population is not None:
+        if scenario.in_shares:
+            return per * ones if per else population
+        return per / population if per else ones
+    if scenario.in_shares and (link.per or not setting.free_scale):
+        if not per and np.nanmax(values) > 10:
+            raise InputError(
+                f"{quoted(link.column)} seems to count people, but the model is in shares. Give "
+                "the size of the population (show.people), or its column (data.population).",
                 "show.people",
             )
-        series.append(
-            Observed(table.columns[column], observed, t[known], ends[known], values[known])
+        return ones * (per or 1)
+    if link.per and sum(scenario.start):
+        warnings.append(
+            f"No population was given for the rate {quoted(link.column)}, so it is the model's "
+            f"own at the start, {rounded(sum(scenario.start))}."
         )
-    notes = [note]
-    if any(item.target.flows for item in series):
-        notes.append("A flow is counted from each row's time to the next period's.")
-    return Observations(tuple(series), people, tuple(notes))
+        return ones * per / sum(scenario.start)
+    if per:
+        warnings.append(
+            f"{quoted(link.column)} is a rate, but no population was given, so the model's "
+            f"numbers stand for a population of {rounded(per)}."
+        )
+    return ones
+
+
+def _from_time_zero(item: Observed, times: DataTimes, warnings: list[str]) -> Observed:
+    kept = (item.begins if item.target.flows else item.t) >= 0
+    if kept.all():
+        return item
+    start = f"the scenario's start, {times.start or 'time 0'}"
+    if not kept.any():
+        raise InputError(f"All of {quoted(item.column)} begins before {start}.", "data.time")
+    early = count_of(int((~kept).sum()), "value")
+    warnings.append(f"Left out {early} of {quoted(item.column)} from before {start}.")
+    return item.only(kept)
+
+
+def line_up_dataset(dataset: Dataset, scenario: Scenario, setting: Setting) -> Observations:
+    series = read_series(dataset.table.encode(), Reading(), Shaping())
+    links = [Link(column, parse_target(text, scenario.model)) for column, text in dataset.observe]
+    return line_up(series, scenario, links, replace(setting, population=dataset.population or None))
 
 
 def predict(scenario: Scenario, observations: Observations) -> list[Array]:
-    """What the model gives for each observed value."""
-    series = observations.series
-    counters = tuple(item.target.flows for item in series if item.target.flows)
-    times = np.concatenate([item.t for item in series] + [s.ends for s in series if s.target.flows])
-    times = np.unique(times)
-    run = simulate(replace(scenario, t_end=observations.horizon), times, counters)
-    predictions = []
-    for item in series:
-        at = np.searchsorted(times, item.t)
-        if item.target.flows:
-            total = run.totals[:, counters.index(item.target.flows)]
-            predictions.append(total[np.searchsorted(times, item.ends)] - total[at])
-        else:
-            predictions.append(run.states[at][:, item.target.compartments].sum(axis=1))
-    return [observations.people * values for values in predictions]
+    """What the model gives for each observed value, series by series."""
+    scenario = replace(scenario, t_end=observations.horizon)
+    run = simulate(scenario, observations.times, observations.counters)
+    states = np.hstack([run.states, run.totals])
+    return observations.split(observations.read_off(states[None])[0])
+
+
+def predict_many(
+    scenario: Scenario, observations: Observations, names: list[str], rows: Array
+) -> Array:
+    """All the values for each row of quantities. A run that cannot be solved gives NaN."""
+    predictions = np.full((len(rows), len(observations.values)), np.nan)
+    for index, row in enumerate(rows.tolist()):
+        with suppress(SolveError, InputError):
+            trial = scenario.set(dict(zip(names, row, strict=True)))
+            predictions[index] = np.concatenate(predict(trial, observations))
+    return predictions

@@ -4,12 +4,15 @@ import io
 import numpy as np
 import pytest
 
-from models.analysis.fit import fit, read_free
-from models.analysis.observations import align, predict, read_upload
+from models.analysis.observations import predict
 from models.analysis.trajectory import simulate
 from models.base.query import Query
 from models.catalogue import load_scenario
 from models.errors import InputError
+from models.requests.base import Inputs
+from models.requests.data import read_series
+from models.requests.fit import FitRequest
+from models.requests.observe import read_observations
 from tests.support import DECAY, SIR, typed
 
 
@@ -19,9 +22,9 @@ def table(**columns):
 
 
 def fitted(scenario, data, fields, starts=8):
-    query = Query(fields)
-    observed = align(read_upload(data, query), scenario, query)
-    return fit(scenario, observed, read_free(scenario, observed, query), starts)
+    return FitRequest.read(
+        Inputs(scenario, Query(f"{fields}&fit.starts={starts}"), data=data)
+    ).run()
 
 
 def noisy(scenario, column, noise=0.03, seed=0, count=30):
@@ -97,7 +100,9 @@ def test_other_warnings(fields, warning):
 )
 def test_times_and_flows_per_period(times, unit, expected):
     query, scenario = Query([("observe", "y:X->"), ("data.unit", unit)]), typed(DECAY, k=0.1)
-    observed = align(read_upload(table(time=times, y=[1, 1, 1]), query), scenario, query)
+    observed = read_observations(
+        read_series(table(time=times, y=[1, 1, 1]), query), scenario, query
+    )
     t = np.array(expected)
     assert observed.series[0].t == pytest.approx(t)
     assert predict(scenario, observed)[0] == pytest.approx(
