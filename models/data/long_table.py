@@ -100,7 +100,7 @@ def long_table(grid: Grid, shaping: Shaping, dates: str | None = None) -> LongTa
         for code, label in roles.repeats.items()
     ]
     summed = list(dict.fromkeys(roles.repeats.get(column, column) for column in summed))
-    if split is not None and roles.repeats.get(split, split) in summed:
+    if split is not None and roles.repeats.get(split, split) in (*summed, *times.columns):
         split = None
     return LongTable(grid, times, roles, wanted, tuple(summed), split, tuple(notes))
 
