@@ -5,13 +5,25 @@ import math
 import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import reduce
+from itertools import pairwise
 
 from models.base import limits
 from models.base.numbers import exact, quoted
 
+# Only these cannot be names. The other functions are known by the bracket that follows them.
 FUNCTIONS = ("exp", "log", "sqrt")
+# The clock, unless the model gives this name to something of its own.
+TIME = "time"
+COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 NAME = r"[A-Za-z_][A-Za-z0-9_]*"
-_TOKEN = re.compile(rf"\s*((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?|{NAME}|\*\*|\S)")
+_NUMBER = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+_TOKEN = re.compile(rf"{_NUMBER}|{NAME}|\*\*|[<>=!]=|&&|\|\||\S")
+_SEASONAL = ("sin", "cos")
+_OF_ONE = (*FUNCTIONS, *_SEASONAL, "log10", "tanh", "abs", "floor", "ceil", "not")
+_OF_SEVERAL = ("min", "max", "and", "or", "xor", *COMPARISONS)
+_SPELLINGS = {"ln": "log", "ceiling": "ceil", "pow": "^"}
+_SPELLINGS |= dict(zip(("lt", "leq", "gt", "geq", "eq", "neq"), COMPARISONS, strict=True))
 _MENDS = {
     "**": "Write powers with ^.",
     ",": "Write decimals with a point, as in 0.3.",
@@ -22,13 +34,19 @@ _MENDS = {
     "[": "Use round brackets.",
     "{": "Use round brackets.",
     "%": "Write a percentage as a fraction, as in 0.05.",
+    "&": "Join conditions with && or ||.",
+    "|": "Join conditions with && or ||, and write abs(x) for a size.",
     "=": "Put each statement on its own line, or separate them with ;",
 }
 
 
 @dataclass(frozen=True)
 class Operation:
-    """One of + - * / ^, "neg" or a function, applied to one or two operands."""
+    """One of + - * / ^, "neg", a comparison, "and", "or", "not" or a function.
+
+    A condition is 1 where it holds and 0 elsewhere. "piecewise" takes pairs of a value and its
+    condition, then the value for when none holds.
+    """
 
     operator: str
     operands: tuple["Expression", ...]
@@ -66,6 +84,33 @@ class _Parser:
         self.position += 1
         return token
 
+    def either(self) -> Expression:
+        left = self.both()
+        while self.peek() in ("||", "or"):
+            self.take()
+            left = Operation("or", (left, self.both()))
+        return left
+
+    def both(self) -> Expression:
+        left = self.comparison()
+        while self.peek() in ("&&", "and"):
+            self.take()
+            left = Operation("and", (left, self.comparison()))
+        return left
+
+    def comparison(self) -> Expression:
+        # Before a sign or the like, `not` is a name that is being added to.
+        following = "".join(self.tokens[self.position + 1 : self.position + 2])
+        negated = self.peek() == "not" and re.match(r"[\w.]", following)
+        if negated:
+            self.take()
+        sides, signs = [self.sum()], []
+        while self.peek() in COMPARISONS:
+            signs.append(self.take())
+            sides.append(self.sum())
+        result = _chain(signs, sides) if signs else sides[0]
+        return Operation("not", (result,)) if negated else result
+
     def sum(self) -> Expression:
         left = self.product()
         while self.peek() in ("+", "-"):
@@ -85,9 +130,10 @@ class _Parser:
                 f"the expression is nested too deeply; the limit is {limits.NESTING} levels. "
                 "Name parts of it with :=."
             )
-        if self.peek() in ("+", "-"):
+        if self.peek() in ("+", "-", "!"):
             sign, operand = self.take(), self.signed()
-            result = Operation("neg", (operand,)) if sign == "-" else operand
+            operator = "neg" if sign == "-" else "not"
+            result = operand if sign == "+" else Operation(operator, (operand,))
         else:
             result = self.power()
         self.depth -= 1
@@ -98,13 +144,7 @@ class _Parser:
         if self.peek() != "^":
             return base
         self.take()
-        exponent = self.signed()
-        if not names(exponent) and abs(constant(exponent)) > limits.EXPONENT:
-            raise ExpressionError(
-                f"the exponent is too large; the limit is {limits.EXPONENT}. "
-                "Write large or small numbers like 1e-30."
-            )
-        return Operation("^", (base, exponent))
+        return _power(base, self.signed())
 
     def atom(self) -> Expression:
         token = self.take()
@@ -117,38 +157,99 @@ class _Parser:
         if not re.fullmatch(NAME, token):
             raise self.unexpected(token, "a name or a number is missing")
         if self.peek() == "(":
-            if token not in (*FUNCTIONS, "ln"):
-                raise ExpressionError(
-                    f"{quoted(token)} is not a function. The functions are exp, log and sqrt; "
-                    "to multiply, put * before the bracket."
-                )
-            self.take()
-            return Operation("log" if token == "ln" else token, (self.bracketed(),))
+            return _call(token, self.arguments(token))
         if token in FUNCTIONS:
             raise ExpressionError(f"{token} needs brackets, as in {token}(x).")
         return token
 
+    def arguments(self, function: str) -> list[Expression]:
+        if function not in (*_OF_ONE, *_OF_SEVERAL, *_SPELLINGS, "piecewise"):
+            raise ExpressionError(
+                f"{quoted(function)} is not a function. The functions include exp, log, sqrt, "
+                "min, max and piecewise; to multiply, put * before the bracket."
+            )
+        operands: list[Expression] = []
+        while not operands or self.peek() == ",":
+            self.take()
+            operands.append(self.either())
+        self.close()
+        return operands
+
     def bracketed(self) -> Expression:
-        inner = self.sum()
+        inner = self.either()
+        self.close()
+        return inner
+
+    def close(self) -> None:
         token = self.take()
         if not token:
             raise ExpressionError("a bracket is not closed. Add ).")
         if token != ")":
             raise self.unexpected(token, "an operator is missing", " To multiply, write *.")
-        return inner
 
     def unexpected(self, token: str, missing: str, mend: str = "") -> ExpressionError:
         if not token:
             return ExpressionError(f"{missing} at the end. Complete the expression.")
-        if re.fullmatch(r"[A-Za-z0-9_.]+|[-+*/^()]", token):
+        if re.fullmatch(r"[A-Za-z0-9_.]+|[-+*/^()<>!]|[<>=!]=|&&|\|\|", token):
             return ExpressionError(f"{missing} before {quoted(token)}.{mend}")
         advice = _MENDS.get(token, "Rates use plain names such as beta, numbers and + - * / ^ ( ).")
         return ExpressionError(f"{quoted(token)} cannot be used here. {advice}")
 
 
+def _power(base: Expression, exponent: Expression) -> Expression:
+    if not names(exponent) and abs(constant(exponent)) > limits.EXPONENT:
+        raise ExpressionError(
+            f"the exponent is too large; the limit is {limits.EXPONENT}. "
+            "Write large or small numbers like 1e-30."
+        )
+    return Operation("^", (base, exponent))
+
+
+def _joined(operator: str, parts: list[Expression]) -> Expression:
+    return reduce(lambda left, right: Operation(operator, (left, right)), parts)
+
+
+def _chain(signs: list[str], sides: list[Expression]) -> Expression:
+    """`a < b < c` is `a < b && b < c`."""
+    links = _joined("and", list(map(Operation, signs, pairwise(sides))))
+    # Inner sides stand twice, so chains within chains could double the tree at every level.
+    if len(signs) > 1 and sum(1 for _ in _walk(links)) > limits.EXPRESSION_SIZE:
+        raise ExpressionError("the chain of comparisons is too long. Name parts of it with :=.")
+    return links
+
+
+def _call(name: str, operands: list[Expression]) -> Expression:
+    operator = _SPELLINGS.get(name, name)
+    if operator in _OF_ONE and len(operands) > 1:
+        raise ExpressionError(f"{name} takes one value. {_MENDS[',']}")
+    if operator in _OF_SEVERAL and len(operands) < 2:
+        raise ExpressionError(f"{name} takes two or more values, as in {name}(a, b).")
+    if operator in _SEASONAL and TIME not in names(operands[0]):
+        raise ExpressionError(
+            f"{name} is not a function for this value: it is for seasons, so its bracket must "
+            f"hold time, as in {name}(6.2832*time)."
+        )
+    if operator == "piecewise" and len(operands) % 2 == 0:
+        raise ExpressionError(
+            "piecewise needs a last value for when no condition holds, as in "
+            "piecewise(0.3, time < 5, 0.1)."
+        )
+    if operator == "^":
+        if len(operands) != 2:
+            raise ExpressionError("pow takes a base and an exponent, as in pow(x, 2).")
+        return _power(*operands)
+    if operator in COMPARISONS:
+        return _chain([operator] * (len(operands) - 1), operands)
+    if operator == "xor":
+        return _joined("!=", [Operation("!=", (operand, 0.0)) for operand in operands])
+    if operator in ("and", "or"):
+        return _joined(operator, operands)
+    return Operation(operator, tuple(operands))
+
+
 def parse(text: str) -> Expression:
     parser = _Parser(text)
-    expression = parser.sum()
+    expression = parser.either()
     if parser.peek() == ")":
         raise ExpressionError("a bracket is closed that was never opened. Remove ) or add (.")
     if parser.peek():
@@ -170,6 +271,12 @@ def names(expression: Expression) -> list[str]:
     return list(dict.fromkeys(node for node in _walk(expression) if isinstance(node, str)))
 
 
+def pieces(piecewise: Operation) -> tuple[list[tuple[Expression, Expression]], Expression]:
+    """Each value with its condition, and the value for when none holds."""
+    *cases, otherwise = piecewise.operands
+    return list(zip(cases[::2], cases[1::2], strict=True)), otherwise
+
+
 _ARITHMETIC: dict[str, Callable[..., float]] = {
     "+": lambda a, b: a + b,
     "-": lambda a, b: a - b,
@@ -180,6 +287,24 @@ _ARITHMETIC: dict[str, Callable[..., float]] = {
     "exp": math.exp,
     "log": math.log,
     "sqrt": math.sqrt,
+    "log10": math.log10,
+    "sin": math.sin,
+    "cos": math.cos,
+    "tanh": math.tanh,
+    "abs": abs,
+    "floor": math.floor,
+    "ceil": math.ceil,
+    "min": min,
+    "max": max,
+    "<": lambda a, b: a < b,
+    "<=": lambda a, b: a <= b,
+    ">": lambda a, b: a > b,
+    ">=": lambda a, b: a >= b,
+    "==": lambda a, b: a == b,
+    "!=": lambda a, b: a != b,
+    "and": lambda a, b: bool(a and b),
+    "or": lambda a, b: bool(a or b),
+    "not": lambda a: not a,
 }
 
 
@@ -187,6 +312,10 @@ def constant(expression: Expression, named: Mapping[str, float] = {}) -> float:
     """The value of an expression whose names, if it has any, are all in `named`."""
     if not isinstance(expression, Operation):
         return named[expression] if isinstance(expression, str) else expression
+    if expression.operator == "piecewise":
+        cases, otherwise = pieces(expression)
+        chosen = (value for value, condition in cases if constant(condition, named))
+        return constant(next(chosen, otherwise), named)
     operands = [constant(operand, named) for operand in expression.operands]
     try:
         value = _ARITHMETIC[expression.operator](*operands)
@@ -201,6 +330,8 @@ def constant(expression: Expression, named: Mapping[str, float] = {}) -> float:
 
 
 PRECEDENCE = {"+": 1, "-": 1, "neg": 1, "*": 2, "/": 2, "^": 3}
+PRECEDENCE |= {"or": -2, "and": -1, **dict.fromkeys(COMPARISONS, 0)}
+_WRITTEN = {"and": "&&", "or": "||"}
 
 
 def precedence(expression: Expression) -> int:
@@ -212,13 +343,15 @@ def to_text(expression: Expression) -> str:
     if not isinstance(expression, Operation):
         return expression if isinstance(expression, str) else exact(expression)
     operator, operands = expression.operator, expression.operands
-    if operator in FUNCTIONS:
-        return f"{operator}({to_text(operands[0])})"
+    if operator not in PRECEDENCE:
+        return f"{operator}({', '.join(map(to_text, operands))})"
     level = 2 if operator == "neg" else PRECEDENCE[operator]
     last = to_text(operands[-1])
     last = f"({last})" if precedence(operands[-1]) <= level else last
     if operator == "neg":
         return f"-{last}"
     first = to_text(operands[0])
-    first = f"({first})" if precedence(operands[0]) < level + (operator == "^") else first
-    return f"{first} {operator} {last}" if level == 1 else f"{first}{operator}{last}"
+    from_the_left = operator not in ("^", *COMPARISONS)
+    first = f"({first})" if precedence(operands[0]) < level + (not from_the_left) else first
+    sign = _WRITTEN.get(operator, operator)
+    return f"{first} {sign} {last}" if level <= 1 else f"{first}{sign}{last}"

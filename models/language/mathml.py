@@ -1,12 +1,15 @@
 """Typeset equations as MathML, which browsers draw without a script, offline and in print."""
 
 from models.base.numbers import exact
-from models.language.expression import Expression, Operation, precedence
+from models.language.expression import Expression, Operation, pieces, precedence
 from models.language.symbols import symbol_parts
 from models.model import Model
 
 # Names hold only letters, digits and _, so nothing here needs escaping.
 _SIGNS = {"+": "<mo>+</mo>", "-": "<mo>−</mo>"}
+_RELATIONS = {"<": "&lt;", "<=": "≤", ">": "&gt;", ">=": "≥", "==": "=", "!=": "≠"}
+_RELATIONS |= {"and": "and", "or": "or"}
+_FENCES = {"abs": "||", "floor": "⌊⌋", "ceil": "⌈⌉"}
 
 
 def _identifier(text: str) -> str:
@@ -26,7 +29,20 @@ def _bracketed(expression: Expression, below: int) -> str:
     inner = typeset(expression)
     if precedence(expression) >= below:
         return inner
-    return f'<mrow><mo stretchy="false">(</mo>{inner}<mo stretchy="false">)</mo></mrow>'
+    return _fenced(inner)
+
+
+def _fenced(inner: str, fences: str = "()") -> str:
+    opening, closing = (f'<mo stretchy="false">{fence}</mo>' for fence in fences)
+    return f"<mrow>{opening}{inner}{closing}</mrow>"
+
+
+def _cases(piecewise: Operation) -> str:
+    cases, otherwise = pieces(piecewise)
+    rows = [(value, f"<mtext>if&#160;</mtext>{typeset(condition)}") for value, condition in cases]
+    rows.append((otherwise, "<mtext>otherwise</mtext>"))
+    cells = (f"<mtr><mtd>{typeset(value)}</mtd><mtd>{when}</mtd></mtr>" for value, when in rows)
+    return f"<mo>{{</mo><mtable>{''.join(cells)}</mtable>"
 
 
 def typeset(expression: Expression) -> str:
@@ -38,7 +54,7 @@ def typeset(expression: Expression) -> str:
     first, last = expression.operands[0], expression.operands[-1]
     match expression.operator:
         case "+" | "-" as sign:
-            inner = typeset(first) + _SIGNS[sign] + _bracketed(last, 1 if sign == "+" else 2)
+            inner = _bracketed(first, 1) + _SIGNS[sign] + _bracketed(last, 1 if sign == "+" else 2)
         case "neg":
             inner = _SIGNS["-"] + _bracketed(first, 2)
         case "*":
@@ -50,8 +66,17 @@ def typeset(expression: Expression) -> str:
             return f"<msup>{_bracketed(first, 4)}{typeset(last)}</msup>"
         case "sqrt":
             return f"<msqrt>{typeset(first)}</msqrt>"
+        case "piecewise":
+            inner = _cases(expression)
+        case relation if relation in _RELATIONS:
+            sign = f'<mo lspace="0.28em" rspace="0.28em">{_RELATIONS[relation]}</mo>'
+            level = precedence(expression)
+            inner = _bracketed(first, level + (level == 0)) + sign + _bracketed(last, level + 1)
+        case function if function in _FENCES:
+            return _fenced(typeset(first), _FENCES[function])
         case function:
-            inner = f"<mtext>{function}</mtext>{_bracketed(first, 5)}"
+            arguments = "<mo>,</mo>".join(map(typeset, expression.operands))
+            inner = f"<mtext>{function}</mtext>{_fenced(arguments)}"
     return f"<mrow>{inner}</mrow>"
 
 
@@ -66,9 +91,9 @@ def model_equations(model: Model, order: float) -> list[str]:
         left = f"<mfrac><mrow><mtext>d</mtext>{symbol(name)}</mrow><mtext>dt</mtext></mfrac>"
         if order < 1:
             left = f"<msup><mtext>D</mtext><mn>{exact(order)}</mn></msup>{symbol(name)}"
-        terms = [_SIGNS["+"] + typeset(f.expression) for f in model.flows if f.target == name]
+        terms = [_SIGNS["+"] + _bracketed(f.expression, 1) for f in model.flows if f.target == name]
         terms += [
             _SIGNS["-"] + _bracketed(f.expression, 2) for f in model.flows if f.source == name
         ]
-        rows.append(equation(left, "".join(terms).removeprefix(_SIGNS["+"])))
+        rows.append(equation(left, "".join(terms).removeprefix(_SIGNS["+"]) or "<mn>0</mn>"))
     return rows + [equation(symbol(name), typeset(rule)) for name, rule in model.parsed_definitions]

@@ -1,39 +1,31 @@
 """Expressions as a shared list of steps: differentiated exactly, then compiled.
 
 SymPy could do this, but importing it would add a third to the start-up time and its work on a
-typed model has no bound. Here the work is linear in the model's size. The generated source holds
-only step numbers, fixed operators and floats: no character of a user's text reaches it.
+typed model has no bound. Here the work is linear in the model's size.
 """
 
+import copy
 import math
 import threading
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
-from scipy.special import xlogy
 
 from models.base import budget, limits
 from models.base.arrays import Array
 from models.errors import InputError
-from models.language.expression import Expression, Operation
+from models.language import python_code
+from models.language.expression import TIME, Expression, Operation
+from models.language.listing import LEAVES, Listing, Step
+from models.language.machine_code import MachineCode, evaluate_rows, machine_code
 
 ZERO, ONE = 0, 1
-_LEAVES = ("number", "x", "p")
-_TEMPLATES = {
-    "+": "{} + {}",
-    "-": "{} - {}",
-    "*": "{} * {}",
-    "/": "{} / {}",
-    "neg": "-{}",
-    "^": "power({}, {})",
-    "exp": "exp({})",
-    "log": "log({})",
-    "sqrt": "sqrt({})",
-    "xlogy": "xlogy({}, {})",
-}
-_SCALAR = {"power": math.pow, "exp": math.exp, "log": math.log, "sqrt": math.sqrt, "xlogy": xlogy}
-_VECTOR = {"power": np.power, "exp": np.exp, "log": np.log, "sqrt": np.sqrt, "xlogy": xlogy}
+# Steps whose value moves only in jumps.
+STEPWISE = ("<", "<=", "==", "floor")
+# A longer program is compiled only for a solver: a few calls would not repay the wait.
+_MOST_COMPILED_UNASKED = 5_000
 
 ScalarFunction = Callable[..., tuple[float, ...]]
 
@@ -42,15 +34,17 @@ class Tape:
     """Steps refer to earlier steps by position; equal steps are stored once."""
 
     def __init__(self, states: Sequence[str], parameters: Sequence[str]) -> None:
-        self.steps: list[tuple[Any, ...]] = []
-        self._positions: dict[tuple[Any, ...], int] = {}
+        self.steps: list[Step] = []
+        self._positions: dict[Step, int] = {}
         self._derivatives: dict[int, list[int]] = {}
         self.lock = threading.RLock()
         self.number(0.0)
         self.number(1.0)
         self.states = [self._step("x", index) for index in range(len(states))]
         self.parameters = [self._step("p", index) for index in range(len(parameters))]
-        self.named = dict(zip([*states, *parameters], self.states + self.parameters, strict=True))
+        self.time = self._step("t", 0)
+        self.named = {TIME: self.time}
+        self.named.update(zip([*states, *parameters], self.states + self.parameters, strict=True))
 
     def _step(self, *step: Any) -> int:
         if step not in self._positions:
@@ -82,6 +76,13 @@ class Tape:
             return self._step("neg", b)
         return self._step(operator, a, b)
 
+    def select(self, condition: int, holds: int, otherwise: int) -> int:
+        return holds if holds == otherwise else self._step("select", condition, holds, otherwise)
+
+    def state(self, index: int) -> int:
+        """An entry of the state, which may lie past the compartments."""
+        return self._step("x", index)
+
     def total(self, terms: Sequence[int]) -> int:
         result = ZERO
         for term in terms:
@@ -90,8 +91,45 @@ class Tape:
 
     def add(self, expression: Expression) -> int:
         if isinstance(expression, Operation):
-            return self.apply(expression.operator, *map(self.add, expression.operands))
+            return self._spelled_out(expression.operator, list(map(self.add, expression.operands)))
         return self.named[expression] if isinstance(expression, str) else self.number(expression)
+
+    def _spelled_out(self, operator: str, operands: list[int]) -> int:
+        """An operation in terms of the few kinds of step that are differentiated and compiled."""
+        do, a, b = self.apply, operands[0], operands[-1]
+        match operator:
+            case ">" | ">=":
+                return do(operator.replace(">", "<"), b, a)
+            case "!=":
+                return do("-", ONE, do("==", a, b))
+            case "not":
+                return do("==", a, ZERO)
+            case "and":
+                return self.select(a, self.select(b, ONE, ZERO), ZERO)
+            case "or":
+                return self.select(a, ONE, self.select(b, ONE, ZERO))
+            case "min":
+                return reduce(lambda x, y: self.select(do("<", y, x), y, x), operands)
+            case "max":
+                return reduce(lambda x, y: self.select(do("<", x, y), y, x), operands)
+            case "abs":
+                return self.select(do("<", a, ZERO), do("neg", a), a)
+            case "ceil":
+                return do("neg", do("floor", do("neg", a)))
+            case "log10":
+                return do("/", do("log", a), self.number(math.log(10)))
+            case "piecewise":
+                for place in range(len(operands) - 3, -1, -2):
+                    b = self.select(operands[place + 1], operands[place], b)
+                return b
+        return do(operator, *operands)
+
+    def dependents(self, leaves: Sequence[int]) -> set[int]:
+        found = set(leaves)
+        for index, (operator, *operands) in enumerate(self.steps):
+            if operator not in LEAVES and not found.isdisjoint(operands):
+                found.add(index)
+        return found
 
     def derivative(self, position: int, variable: int) -> int:
         known = self._derivatives.setdefault(variable, [])
@@ -101,7 +139,9 @@ class Tape:
 
     def _chain_rule(self, index: int, known: list[int]) -> int:
         operator, *operands = self.steps[index]
-        if operator in _LEAVES or all(known[operand] == ZERO for operand in operands):
+        if operator in LEAVES or operator in STEPWISE:
+            return ZERO
+        if all(known[operand] == ZERO for operand in operands):
             return ZERO
         do = self.apply
         a, b = operands[0], operands[-1]
@@ -121,100 +161,105 @@ class Tape:
                 return do("/", da, a)
             case "sqrt":
                 return do("/", da, do("+", index, index))
+            case "sin":
+                return do("*", do("cos", a), da)
+            case "cos":
+                return do("neg", do("*", do("sin", a), da))
+            case "tanh":
+                return do("*", do("-", ONE, do("*", index, index)), da)
+            case "select":
+                return self.select(a, known[operands[1]], db)
         by_base = do("*", do("*", b, do("^", a, do("-", b, ONE))), da)
         return do("+", by_base, do("*", self._step("xlogy", index, a), db))
 
-    def _source(self, outputs: Sequence[int], scalar: bool, unread: int) -> str:
-        needed = set(outputs)
-        for index in range(max(outputs, default=0), -1, -1):
-            if index in needed and self.steps[index][0] not in _LEAVES:
-                needed.update(self.steps[index][1:])
-
-        def name(index: int) -> str:
-            kind, value = self.steps[index][:2]
-            return repr(value) if kind == "number" else f"v{index}"
-
-        once, each, varying = [], [], set(self.states)
-        rooted = False
-        for index in sorted(needed):
-            operator, *operands = self.steps[index]
-            if operator not in _LEAVES:
-                line = f"v{index} = {_TEMPLATES[operator].format(*map(name, operands))}"
-                if varying.isdisjoint(operands):
-                    once.append(line)
-                else:
-                    varying.add(index)
-                    each.append(line)
-                    rooted |= operator == "sqrt" or (operator == "^" and self._rooted(operands[1]))
-        states = "".join(f"v{index}, " for index in self.states) + "_, " * unread
-        # A solver may overshoot an empty compartment by a hair, which a root cannot take.
-        clip = "x.clip(0)" if rooted and scalar else "x"
-        inner = [
-            f"{states}= {clip}.tolist()" if scalar else f"{states}= x",
-            *each,
-            f"return ({''.join(f'{name(index)}, ' for index in outputs)})",
-        ]
-        outer = [
-            f"[{', '.join(f'v{index}' for index in self.parameters)}] = p",
-            *once,
-            "def evaluate(x, t=0.0):",
-            *(f"    {line}" for line in inner),
-            "return evaluate",
-        ]
-        return "def bind(p):\n" + "".join(f"    {line}\n" for line in outer)
-
-    def _rooted(self, exponent: int) -> bool:
-        kind, value = self.steps[exponent][:2]
-        return kind != "number" or not value.is_integer()
-
-    def compile(self, outputs: Sequence[int], scalar: bool, unread: int) -> Callable[..., Any]:
-        functions: Mapping[str, Any] = _SCALAR if scalar else _VECTOR
-        namespace: dict[str, Any] = {"__builtins__": {}, **functions}
-        exec(compile(self._source(outputs, scalar, unread), "<flows>", "exec"), namespace)
-        return namespace["bind"]
-
 
 class Program:
-    """Some of a tape's steps as a function of the state and the parameters.
+    """Some of a tape's steps as a function of the state, the parameters and the time.
 
-    The state may end in `unread` more entries, such as running totals, that no step depends on.
+    The state may end in more entries, such as running totals, that no step depends on. Where no
+    time is given, the clock stands at `time`.
     """
 
-    def __init__(
-        self, tape: Tape, outputs: Sequence[int], shape: tuple[int, ...], unread: int
-    ) -> None:
+    def __init__(self, tape: Tape, outputs: Sequence[int], shape: tuple[int, ...] = ()) -> None:
         self.shape = shape or (len(outputs),)
-        self._size = len(outputs)
+        self.time = 0.0
+        self._listing = listing = Listing.of(tape.steps, outputs)
+        self._states = 1 + max((step[1] for step in listing.steps if step[0] == "x"), default=-1)
+        self._parameters = len(tape.parameters)
+        self._binders: dict[bool, Callable[..., Any]] = {}
         self._filled = [slot for slot, output in enumerate(outputs) if output != ZERO]
-        self._scalar = tape.compile(outputs, True, unread)
-        self._vector = tape.compile([outputs[slot] for slot in self._filled], False, unread)
 
-    def bind(self, values: Sequence[float]) -> ScalarFunction:
-        """A fast function of one state, returning a flat tuple. It raises on 1/0 or log(0)."""
-        return self._scalar(values)
+    def at(self, time: float) -> "Program":
+        """The same program with the clock held at another time."""
+        held = copy.copy(self)
+        held.time = time
+        return held
+
+    def machine_code(self) -> MachineCode:
+        """For compiled loops. Like `bind`, it reads a negative state as zero if it takes roots."""
+        return machine_code(self._listing)
+
+    def _binder(self, scalar: bool) -> Callable[..., Any]:
+        if scalar not in self._binders:
+            self._binders[scalar] = python_code.binder(self._listing, scalar)
+        return self._binders[scalar]
+
+    def bind(self, values: Sequence[float], time: float | None = None) -> ScalarFunction:
+        """A function of one state and, if given, the time, which returns a flat tuple.
+
+        It raises on 1/0 or log(0).
+        """
+        held = self.time if time is None else time
+        if not self._listing.chooses:
+            return self._binder(True)(values, held)
+
+        def chosen(state: Array, time: float = held) -> tuple[float, ...]:
+            # Every branch is computed, and one that is not taken may well be undefined.
+            result = self(state.clip(0) if self._listing.rooted else state, values, time)
+            if np.isfinite(result).all():
+                return tuple(result.ravel().tolist())
+            return self._binder(True)(values, time)(state)
+
+        return chosen
 
     def bind_rows(self, values: Sequence[float]) -> Callable[[Array], Array]:
-        """A fast function of many states, one a row. The caller silences NumPy's warnings."""
-        evaluate = self._vector(np.asarray(values))
+        return lambda states: self(states, values)
 
-        def evaluated(states: Array) -> Array:
-            result = np.zeros((self._size, len(states)))
-            for slot, value in zip(self._filled, evaluate(states.T), strict=True):
-                result[slot] = value
-            return result.T
+    @cached_property
+    def _compiles(self) -> bool:
+        listing = self._listing
+        size = len(listing.steps) + len(listing.outputs)
+        return size <= _MOST_COMPILED_UNASKED and not listing.rooted
 
-        return evaluated
-
-    def __call__(self, states: Array, values: Array | Sequence[float]) -> Array:
-        """Evaluate many states at once; the last axis of each argument is the named one."""
-        parameters = np.asarray(values)
+    def __call__(
+        self, states: Array, values: Array | Sequence[float], time: Array | float | None = None
+    ) -> Array:
+        """Evaluate many states at once; the last axis of `states` and `values` is the named one."""
+        sets, times = np.asarray(values), np.asarray(self.time if time is None else time, float)
+        if states.shape[-1] < self._states or sets.shape[-1] != self._parameters:
+            raise TypeError("The state or the parameters do not fit this program.")
         batch = states.shape[:-1]
-        if parameters.ndim > 1:
-            batch = np.broadcast_shapes(batch, parameters.shape[:-1])
-            parameters = np.moveaxis(parameters, -1, 0)
-        result = np.zeros((*batch, self._size), np.result_type(states, parameters))
-        columns = states.T if states.ndim <= 2 else np.moveaxis(states, -1, 0)
+        if sets.ndim > 1 or times.ndim:
+            batch = np.broadcast_shapes(batch, sets.shape[:-1], times.shape)
+        size = len(self._listing.outputs)
+        if self._compiles and "c" not in (states.dtype.kind, sets.dtype.kind):
+            code, result = self.machine_code(), np.empty((math.prod(batch), size))
+            moments = _rows(times[..., None], batch)[:, 0]
+            evaluate_rows(code.address, moments, _rows(states, batch), _rows(sets, batch), result)
+            return result.reshape(batch + self.shape)
+        result = np.zeros((*batch, size), np.result_type(states, sets, float))
         with np.errstate(all="ignore"):
-            for slot, value in zip(self._filled, self._vector(parameters)(columns), strict=True):
-                result[..., slot] = value
+            function = self._binder(False)(np.moveaxis(sets, -1, 0), times)
+            outputs = function(np.moveaxis(states, -1, 0))
+        for slot in self._filled:
+            result[..., slot] = outputs[slot]
         return result.reshape(batch + self.shape)
+
+
+def _rows(array: Array, batch: tuple[int, ...]) -> Array:
+    """One row for the whole batch, or one for each of its members."""
+    if array.ndim == 1:
+        return np.ascontiguousarray(array, float)[None]
+    if array.shape[:-1] != batch:
+        array = np.broadcast_to(array, (*batch, array.shape[-1]))
+    return np.ascontiguousarray(array, float).reshape(math.prod(batch), array.shape[-1])

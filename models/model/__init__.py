@@ -15,6 +15,7 @@ from models.base.numbers import quoted
 from models.errors import InputError
 from models.language.expression import Expression, names, parse, suggestion
 from models.language.symbols import symbol_text
+from models.model.events import Event
 from models.model.system import System
 
 _ADDICTION_DEATH = re.compile(r"addiction death|overdose", re.IGNORECASE)
@@ -104,6 +105,7 @@ class Model:
     focus_label: str
     t_end: float
     definitions: tuple[tuple[str, str], ...] = ()
+    events: tuple[Event, ...] = ()
     variant: str = ""
     text: str = ""  # the source of a typed model
     notes: tuple[str, ...] = ()  # what its author should know about how that text was read

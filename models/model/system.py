@@ -1,11 +1,13 @@
 """The differential equations that a model's flows imply, compiled on first use."""
 
+import copy
 from collections.abc import Callable, Hashable
 from typing import TYPE_CHECKING
 
 from cachetools import LRUCache
 
-from models.language.tape import ZERO, Program, Tape
+from models.language.expression import parse
+from models.language.tape import STEPWISE, ZERO, Program, Tape
 
 if TYPE_CHECKING:
     from models.model import Model
@@ -13,8 +15,13 @@ if TYPE_CHECKING:
 # Each counter is a group of flows whose running total is carried as one more state.
 Counters = tuple[tuple[int, ...], ...]
 
+# Times that differ by less than this share are one moment.
+SAME_MOMENT = 1e-12
+
 
 class System:
+    """Its programs take the clock to stand at 0, unless they are given a time: see `at`."""
+
     def __init__(self, model: "Model") -> None:
         self._model = model
         self._tape = tape = Tape(model.compartment_names, model.parameter_names)
@@ -27,7 +34,37 @@ class System:
                 if name:
                     row = model.index(name)
                     self._rhs[row] = tape.apply(operator, self._rhs[row], rate)
+        self._events = [
+            (
+                tape.add(parse(event.time)),
+                {model.index(name): tape.add(parse(value)) for name, value in event.assignments},
+            )
+            for event in model.events
+        ]
+        timed = tape.dependents([tape.time])
+        self.depends_on_time = bool(self._events) or not timed.isdisjoint(self._rates)
+        self._switches = self._find_switches(timed) if self.depends_on_time else []
         self._programs: LRUCache[Hashable, Program] = LRUCache(32)
+        self._time = 0.0
+
+    def at(self, time: float) -> "System":
+        """This system with the clock held at `time`. Nothing is compiled again."""
+        if not self.depends_on_time:
+            return self
+        held = copy.copy(self)
+        held._time = time
+        return held
+
+    def _find_switches(self, timed: set[int]) -> list[int]:
+        tape = self._tape
+        found = [tape.apply("<=", time, tape.time) for time, _ in self._events]
+        for index in sorted(timed - tape.dependents(tape.states)):
+            operator, *operands = tape.steps[index]
+            if operator in STEPWISE:
+                # A condition may hold only briefly, around a turn in the gap between its sides.
+                gap = operands[0] if operator == "floor" else tape.apply("-", *operands)
+                found += [index, tape.apply("<", tape.derivative(gap, tape.time), ZERO)]
+        return found
 
     @property
     def size(self) -> int:
@@ -38,12 +75,12 @@ class System:
         key: Hashable,
         outputs: Callable[[], list[int]],
         shape: tuple[int, ...] = (),
-        unread: int = 0,
     ) -> Program:
         with self._tape.lock:
             if key not in self._programs:
-                self._programs[key] = Program(self._tape, outputs(), shape, unread)
-            return self._programs[key]
+                self._programs[key] = Program(self._tape, outputs(), shape)
+            program = self._programs[key]
+        return program.at(self._time) if self._time else program
 
     def _rows(self, counters: Counters) -> list[int]:
         totals = [self._tape.total([self._rates[flow] for flow in group]) for group in counters]
@@ -65,7 +102,7 @@ class System:
         )
 
     def rhs(self, counters: Counters = ()) -> Program:
-        return self._program(("rhs", counters), lambda: self._rows(counters), unread=len(counters))
+        return self._program(("rhs", counters), lambda: self._rows(counters))
 
     def jacobian(self, counters: Counters = ()) -> Program:
         size, padding = len(self._rhs) + len(counters), [ZERO] * len(counters)
@@ -73,8 +110,31 @@ class System:
             ("jacobian", counters),
             lambda: [e for row in self._rows(counters) for e in self._gradient(row) + padding],
             (size, size),
-            len(counters),
         )
+
+    def switches(self) -> Program | None:
+        """Values, free of the state, that change wherever time brings a corner, jump or event."""
+        return self._program("switches", lambda: self._switches) if self._switches else None
+
+    def jumps(self) -> Program | None:
+        """The compartments after the events that fall after one time and no later than the clock.
+
+        That earlier time is given as one more entry of the state.
+        """
+
+        def outputs() -> list[int]:
+            tape, after = self._tape, list(self._tape.states)
+            since = tape.state(len(after))
+            for time, assignments in self._events:
+                due = tape.apply("*", time, tape.number(1 - SAME_MOMENT))
+                fires = tape.select(
+                    tape.apply("<", since, due), tape.apply("<=", due, tape.time), ZERO
+                )
+                for row, value in assignments.items():
+                    after[row] = tape.select(fires, value, after[row])
+            return after
+
+        return self._program("jumps", outputs) if self._events else None
 
     def linearisation(self, parameter: int | None = None) -> Program:
         """Row by row: the Jacobian, the derivative by one parameter (or zero), and the rhs."""
