@@ -11,7 +11,7 @@ from models.analysis.formula import r0_formula
 from models.analysis.reproduction import threshold
 from models.base.result_table import ResultTable
 from models.errors import SolveError
-from models.language import mathml
+from models.formats import mathml
 
 
 def parameter_table(context: Context) -> ResultTable:

@@ -20,9 +20,8 @@ from typing import Any
 
 import numba
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import caching
-from numba.extending import intrinsic
 from numba.misc.appdirs import AppDirs
 
 from models.base import budget
@@ -36,7 +35,9 @@ READ_VECTOR, READ_MATRIX = VECTOR.copy(readonly=True), MATRIX.copy(readonly=True
 _ROOT = Path(__file__).parents[2]
 _IMPORT = re.compile(r"^from (models[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 # Division by zero gives infinity or NaN, for the loops to report.
-_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+# Callers leave out an intrinsic's first argument, which its type hints cannot express.
+_intrinsic: Callable[[Any], Callable[..., Any]] = extending.intrinsic
 
 
 @functools.cache
@@ -137,10 +138,10 @@ def kernel(*arguments: Any) -> Callable[[Callable[..., Any]], Callable[..., Any]
 
 
 def inner(function: Callable[..., Any]) -> Callable[..., Any]:
-    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    return numba.njit(**_OPTIONS | {"no_cpython_wrapper": True})(function)
 
 
-@intrinsic
+@_intrinsic
 def evaluate(context: Any, address: Any, time: Any, state: Any, values: Any, out: Any) -> Any:
     """Run a program's machine code on contiguous arrays, whose lengths nothing checks.
 
@@ -180,7 +181,7 @@ BUDGET = ctypes.cast(_check_budget, ctypes.c_void_p).value
 WORK_PER_CHECK = 2_000_000
 
 
-@intrinsic
+@_intrinsic
 def interrupted(context: Any, address: Any) -> Any:
     """Check the budget from a loop. If true, it returns; its caller raises `interruption()`."""
 

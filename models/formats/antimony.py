@@ -6,9 +6,10 @@ from graphlib import CycleError, TopologicalSorter
 
 from models.base import limits
 from models.base.numbers import quoted
+from models.base.wording import suggestion
 from models.errors import InputError
 from models.language import expression
-from models.language.expression import FUNCTIONS, NAME, ExpressionError, suggestion
+from models.language.expression import FUNCTIONS, NAME, ExpressionError
 from models.model import Flow
 
 _ARROW = re.compile(r"->|=>")

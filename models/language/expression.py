@@ -1,6 +1,5 @@
 """The tree of a rate expression, and the parser that is the only way to make one from text."""
 
-import difflib
 import math
 import re
 from collections.abc import Callable, Iterator, Mapping
@@ -19,8 +18,7 @@ COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 NAME = r"[A-Za-z_][A-Za-z0-9_]*"
 _NUMBER = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _TOKEN = re.compile(rf"{_NUMBER}|{NAME}|\*\*|[<>=!]=|&&|\|\||\S")
-_SEASONAL = ("sin", "cos")
-_OF_ONE = (*FUNCTIONS, *_SEASONAL, "log10", "tanh", "abs", "floor", "ceil", "not")
+_OF_ONE = (*FUNCTIONS, "sin", "cos", "log10", "tanh", "abs", "floor", "ceil", "not")
 _OF_SEVERAL = ("min", "max", "and", "or", "xor", *COMPARISONS)
 _SPELLINGS = {"ln": "log", "ceiling": "ceil", "pow": "^"}
 _SPELLINGS |= dict(zip(("lt", "leq", "gt", "geq", "eq", "neq"), COMPARISONS, strict=True))
@@ -59,14 +57,9 @@ class ExpressionError(ValueError):
     """Text that is no expression; the message gives the cause and a likely mend."""
 
 
-def suggestion(name: str, known: list[str]) -> str:
-    by_lower_case = {candidate.lower(): candidate for candidate in known}
-    close = difflib.get_close_matches(name.lower()[:60], by_lower_case, n=1)
-    return f" Did you mean {by_lower_case[close[0]]}?" if close else ""
-
-
 class _Parser:
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, calls: Mapping[str, Callable[..., Expression]]) -> None:
+        self.calls = calls
         self.tokens = _TOKEN.findall(text)
         self.position = 0
         self.depth = 0
@@ -157,19 +150,22 @@ class _Parser:
         if not re.fullmatch(NAME, token):
             raise self.unexpected(token, "a name or a number is missing")
         if self.peek() == "(":
-            return _call(token, self.arguments(token))
+            if token in self.calls:
+                return self.calls[token](*self.arguments())
+            if token not in (*_OF_ONE, *_OF_SEVERAL, *_SPELLINGS, "piecewise"):
+                raise ExpressionError(
+                    f"{quoted(token)} is not a function. The functions include exp, log, sqrt, "
+                    "min, max and piecewise; to multiply, put * before the bracket."
+                )
+            return _call(token, self.arguments())
         if token in FUNCTIONS:
             raise ExpressionError(f"{token} needs brackets, as in {token}(x).")
         return token
 
-    def arguments(self, function: str) -> list[Expression]:
-        if function not in (*_OF_ONE, *_OF_SEVERAL, *_SPELLINGS, "piecewise"):
-            raise ExpressionError(
-                f"{quoted(function)} is not a function. The functions include exp, log, sqrt, "
-                "min, max and piecewise; to multiply, put * before the bracket."
-            )
-        operands: list[Expression] = []
-        while not operands or self.peek() == ",":
+    def arguments(self) -> list[Expression]:
+        self.take()
+        operands = [] if self.peek() == ")" else [self.either()]
+        while self.peek() == ",":
             self.take()
             operands.append(self.either())
         self.close()
@@ -220,15 +216,10 @@ def _chain(signs: list[str], sides: list[Expression]) -> Expression:
 
 def _call(name: str, operands: list[Expression]) -> Expression:
     operator = _SPELLINGS.get(name, name)
-    if operator in _OF_ONE and len(operands) > 1:
+    if operator in _OF_ONE and len(operands) != 1:
         raise ExpressionError(f"{name} takes one value. {_MENDS[',']}")
     if operator in _OF_SEVERAL and len(operands) < 2:
         raise ExpressionError(f"{name} takes two or more values, as in {name}(a, b).")
-    if operator in _SEASONAL and TIME not in names(operands[0]):
-        raise ExpressionError(
-            f"{name} is not a function for this value: it is for seasons, so its bracket must "
-            f"hold time, as in {name}(6.2832*time)."
-        )
     if operator == "piecewise" and len(operands) % 2 == 0:
         raise ExpressionError(
             "piecewise needs a last value for when no condition holds, as in "
@@ -247,8 +238,9 @@ def _call(name: str, operands: list[Expression]) -> Expression:
     return Operation(operator, tuple(operands))
 
 
-def parse(text: str) -> Expression:
-    parser = _Parser(text)
+def parse(text: str, calls: Mapping[str, Callable[..., Expression]] = {}) -> Expression:
+    """`calls` are further functions, each of which expands its arguments into a tree."""
+    parser = _Parser(text, calls)
     expression = parser.either()
     if parser.peek() == ")":
         raise ExpressionError("a bracket is closed that was never opened. Remove ) or add (.")

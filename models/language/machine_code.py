@@ -49,7 +49,8 @@ def _instructions(own: str, operator: str, operands: list[str]) -> Iterator[str]
 
 def assembly(listing: Listing) -> str:
     """LLVM's text for a listing. Operations keep their order, so results match Python's."""
-    lines, names = [], []
+    lines: list[str] = []
+    names: list[str] = []
     for index, (operator, *operands) in enumerate(listing.steps):
         own = f"%v{index}"
         if operator == "number":

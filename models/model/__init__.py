@@ -12,8 +12,9 @@ from models.base import limits
 from models.base.arrays import Array, Mask, Values
 from models.base.fields import parameter_field
 from models.base.numbers import quoted
+from models.base.wording import suggestion
 from models.errors import InputError
-from models.language.expression import Expression, names, parse, suggestion
+from models.language.expression import Expression, names, parse
 from models.language.symbols import symbol_text
 from models.model.events import Event
 from models.model.system import System
