@@ -6,9 +6,9 @@ from typing import Any
 import dash
 from dash import html
 
-from components.text.answer import r0_text
 from components.text.labels import capitalised
 from components.text.markup import attributes
+from components.text.verdict import r0_text
 from models.analysis.conditions import Conditions
 from models.analysis.outcome import outcome
 from models.analysis.reproduction import threshold
@@ -71,7 +71,7 @@ def _row(paper: Paper) -> html.Tr:
     endings = []
     for ending in map(outcome, scenarios):
         tips = " (past a tipping point)" if ending.other_levels else ""
-        endings.append(f"persists{tips}" if ending.kind == "endemic" else "dies out")
+        endings.append(f"persists{tips}" if ending.kind == "persists" else "dies out")
     cells = [
         paper.feature,
         str(len(model.compartments)),

@@ -1,6 +1,5 @@
 """A two-page briefing: one HTML file with no scripts and nothing to fetch."""
 
-import math
 from pathlib import Path
 
 import numpy as np
@@ -8,16 +7,14 @@ from markupsafe import Markup
 
 from components.charts.spec import Series
 from components.charts.svg import panel_svg
-from components.text.answer import verdict
 from components.text.labels import capitalised
 from components.text.markup import render
+from components.text.verdict import verdict
 from components.views.base import Context
 from components.views.comparison import Comparison, relative_change, signed
 from components.views.levers import change_phrase, lever_name
-from models.analysis.conditions import Conditions
 from models.analysis.levers import present_time, what_it_takes
 from models.analysis.outcome import outcome
-from models.analysis.reproduction import threshold
 from models.analysis.sensitivity import Sampling, band, sampled_measures
 from models.analysis.summary import MEASURES, differences
 from models.base import budget, limits
@@ -45,11 +42,12 @@ def default_title(context: Context) -> str:
 def _outlook(context: Context, comparison: Comparison) -> list[str]:
     sentences = []
     for entry in comparison.entries:
-        r0 = threshold(Conditions.of(entry.scenario, math.inf)).r0
-        lead, reason = verdict(outcome(entry.scenario), r0, context.units)
-        sentences.append(f"{entry.condition}, in the long run {lead[0].lower()}{lead[1:]} {reason}")
-    # The reason is worth its room once, for the scenario in question.
-    return [sentence.partition(" While it")[0] for sentence in sentences[:-1]] + sentences[-1:]
+        lead, reason = verdict(entry.scenario, context.units)
+        sentences.append(f"{entry.condition}, in the long run {lead[0].lower()}{lead[1:]}")
+        # The reason is worth its room for the scenario in question, and wherever there is doubt.
+        if entry is comparison.entries[-1] or outcome(entry.scenario).kind == "unknown":
+            sentences[-1] += f" {reason}"
+    return sentences
 
 
 def _levers(context: Context) -> str:

@@ -1,86 +1,114 @@
 """The headline: what the model implies for this scenario, in plain words."""
 
 import math
+from dataclasses import dataclass
 
 from markupsafe import Markup
 
 from components.text.labels import Units, moment
 from components.text.markup import render
-from components.views.base import Context
+from components.text.verdict import r0_text, verdict
 from models.analysis.conditions import Conditions
-from models.analysis.outcome import Outcome, outcome
+from models.analysis.destination import Kind
+from models.analysis.outcome import outcome
 from models.analysis.reproduction import threshold
 from models.analysis.trajectory import peak, trajectory
-from models.base.numbers import beside_threshold, rounded
+from models.base.cache import cached
+from models.base.numbers import rounded
 from models.errors import SolveError
+from models.model import Model
+from models.model.roles import infer_affected
 from models.paper import Remarks
-from models.scenario import Scenario
+from models.papers import PAPERS
+from models.requests.base import Inputs
+from models.requests.warnings import all_warnings
+from models.scenario import Scenario, read_people
 
 
-def r0_text(r0: float | None) -> str:
-    return "undefined" if r0 is None else beside_threshold(r0)
+@dataclass(frozen=True)
+class Headline:
+    """`figures` and `remarks` are names with their values.
+
+    On a typed model, `affected` says who is counted, and `question` asks where the text leaves
+    that open and the user has not chosen.
+    """
+
+    kind: Kind
+    lead: str
+    reason: str
+    figures: tuple[tuple[str, str], ...]
+    remarks: tuple[tuple[str, str], ...]
+    cautions: tuple[str, ...]
+    affected: str
+    question: str
 
 
-def verdict(ending: Outcome, r0: float | None, units: Units) -> tuple[str, str]:
-    """The outcome in a few words, and the reason for it."""
-    if ending.level is None:
-        return (
-            "Addiction does not settle.",
-            "It keeps cycling or growing, so there is no long-run level.",
-        )
-    reason = ""
-    if r0 is not None:
-        reason = f"While it is rare, each case causes {r0_text(r0)} new ones"
-    other = ending.other_levels[-1] if ending.other_levels else None
-    if ending.kind == "endemic":
-        lead = f"Addiction persists, at {units.phrase(ending.level)}."
-        if other == 0:
-            reason += ", too few to spread it; but this start is past a tipping point"
-        elif other is not None:
-            reason += f"; past a tipping point it would settle at {units.amount(other, 3)} instead"
-    else:
-        lead = "Addiction dies out."
-        if other:
-            reason += (
-                f"; but from past a tipping point it would persist, at {units.amount(other, 3)}"
-            )
-        elif r0 is not None and r0 > 1 + 1e-12:
-            reason += ", but nobody is left to recruit or to be recruited"
-    return lead, f"{reason}." if r0 is not None else ""
-
-
-def _peak(scenario: Scenario, units: Units) -> tuple[str, str]:
+def _course(scenario: Scenario, units: Units) -> tuple[str, str]:
+    """A highest point is only a peak if the level then falls, and stays below it for good."""
     run = trajectory(scenario)
-    time, height = peak(scenario, run.t, run.states @ scenario.model.focus_weights)
-    when = {0: "the start", scenario.t_end: "the horizon"}.get(time) or moment(scenario.model, time)
-    return f"Peak, at {when}", units.amount(height)
+    level = run.states @ scenario.model.focus_weights
+    time, height = peak(scenario, run.t, level)
+    if time > 0 and height > 1.005 * max(level[-1], outcome(scenario).level or 0):
+        return f"Peak, at {moment(scenario.model, time)}", units.amount(height)
+    return f"At {moment(scenario.model, scenario.t_end)}", units.amount(level[-1])
 
 
-def answer(context: Context) -> Markup:
-    scenario, units = context.scenario, context.units
-    first, last = (threshold(Conditions.of(scenario, time)) for time in (0, math.inf))
-    remarks = context.paper.remarks(scenario) if context.paper else Remarks()
-    cautions = ([last.reason] if last.reason else []) + list(remarks.cautions)
+def _r0_figure(scenario: Scenario) -> tuple[str, str]:
+    first, last = (threshold(Conditions.of(scenario, time)).r0 for time in (0, math.inf))
+    if first == last:
+        return "R0", r0_text(first)
+    return "R0 before → after", f"{r0_text(first)} → {r0_text(last)}"
+
+
+def _counted(model: Model) -> str:
+    counted = f"Affected: {', '.join(model.affected)}."
+    if model.focus != model.affected:
+        counted += f" The level counts {' + '.join(model.focus)}."
+    return counted
+
+
+@cached
+def _question(model: Model) -> str:
+    return infer_affected(model).question
+
+
+def headline(inputs: Inputs) -> Headline:
+    scenario, model = inputs.scenario, inputs.model
+    units = Units.of(scenario, read_people(scenario, inputs.query))
+    remarks = PAPERS[model.id].remarks(scenario) if model.id in PAPERS else Remarks()
+    figures = [_r0_figure(scenario)]
+    cautions: list[str] = []
+    try:
+        figures.append(_course(scenario, units))
+        cautions += trajectory(scenario).warnings
+    except SolveError as error:
+        cautions.append(f"The run to the horizon failed. {error.message}")
+    if reason := threshold(Conditions.of(scenario, math.inf)).reason:
+        cautions.append(reason)
     if scenario.in_shares and abs(sum(scenario.start) - 1) > 1e-6:
         cautions.append(f"The starting shares sum to {rounded(sum(scenario.start), 6)}, not to 1.")
-    try:
-        highest = _peak(scenario, units)
-    except SolveError:  # the view says why, if it needs the run
-        highest = ("Peak", "unknown")
-    ending = outcome(scenario)
-    lead, reason = verdict(ending, last.r0, units)
-    r0 = ("R0", r0_text(first.r0))
-    if last.r0 != first.r0:
-        r0 = ("R0 before → after", f"{r0[1]} → {r0_text(last.r0)}")
-    level = "none" if ending.level is None else units.amount(ending.level)
+    undecided = model.text and not inputs.query.names("affected")
+    return Headline(
+        outcome(scenario).kind,
+        *verdict(scenario, units),
+        figures=tuple(figures),
+        remarks=remarks.figures,
+        cautions=tuple(all_warnings(scenario, [*cautions, *remarks.cautions])),
+        affected=_counted(model) if model.text else "",
+        question=_question(model) if undecided else "",
+    )
+
+
+def answer(inputs: Inputs) -> Markup:
+    shown = headline(inputs)
     return render(
         "answer.html",
-        kind=ending.kind,
-        lead=lead,
-        reason=reason,
-        subject=scenario.model.focus_label,
-        figures=[r0, ("Long-run level", level), highest],
-        remarks=remarks.figures,
-        changed=bool(scenario.changes),
-        cautions=cautions,
+        kind=shown.kind,
+        lead=shown.lead,
+        reason=f"{shown.reason} {shown.affected}".strip(),
+        subject=inputs.model.focus_label,
+        figures=shown.figures,
+        remarks=shown.remarks,
+        changed=bool(inputs.scenario.changes),
+        cautions=[*shown.cautions, *filter(None, [shown.question])],
     )

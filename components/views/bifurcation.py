@@ -21,11 +21,13 @@ from components.views.base import (
 )
 from models.analysis.bifurcation import Diagram, SpecialPoint
 from models.analysis.continuation import Span
+from models.analysis.cycle_search import CycleRange
 from models.analysis.equilibria import equilibria
 from models.base.arrays import Array
 from models.base.fields import Field
 from models.base.numbers import exact, rounded
 from models.errors import NotApplicableError
+from models.model import Model
 from models.requests.bifurcation import AXIS, FAMILY, MEMBERS, SHOW, BifurcationRequest
 from models.requests.common import FROM, TO, VARY
 
@@ -93,6 +95,18 @@ def _threshold_name(diagram: Diagram, point: SpecialPoint) -> str:
     return _POINTS[point.kind][0]
 
 
+def _extremes(model: Model, shown: str, cycle: CycleRange) -> tuple[float, float]:
+    if not shown:
+        return cycle.low, cycle.high
+    return cycle.lowest[model.index(shown)], cycle.highest[model.index(shown)]
+
+
+def _r0_along(diagram: Diagram, values: Array) -> Array:
+    known = np.concatenate([branch.values for branch in diagram.branches])
+    r0 = np.concatenate([branch.r0 for branch in diagram.branches])
+    return np.interp(values, np.sort(known), r0[np.argsort(known)])
+
+
 @dataclass(frozen=True)
 class _Drawing:
     """The diagrams of one request, with the compartment `shown`, against the parameter or R0."""
@@ -148,16 +162,37 @@ class _Drawing:
         reach = Span(float(r0.min()), float(r0.max()))
         return Axis(f"R0, as {self.symbol} varies", reach.log, (reach.low, reach.high))
 
-    def branches(self) -> list[Series]:
+    @property
+    def colors(self) -> tuple[str, ...]:
         model = self.context.model
-        colors = ordered_colors(len(self.diagrams))
-        if not self.request.family:
-            colors = (compartment_colors(model)[self.shown or model.focus[-1]],)
+        if self.request.family:
+            return ordered_colors(len(self.diagrams))
+        return (compartment_colors(model)[self.shown or model.focus[-1]],)
+
+    def branches(self) -> list[Series]:
         return [
             line
-            for diagram, name, color in zip(self.diagrams, self.member_names, colors, strict=True)
+            for diagram, name, color in zip(
+                self.diagrams, self.member_names, self.colors, strict=True
+            )
             for line in branch_series(self.context, diagram, self.shown, color, self.by_r0, name)
         ]
+
+    def cycles(self) -> list[Series]:
+        """Each stretch of stable cycles, as a band from its troughs to its peaks."""
+        model = self.context.model
+        series = []
+        for diagram, stretches, color in zip(
+            self.diagrams, self.request.cycles(), self.colors, strict=True
+        ):
+            for stretch in stretches:
+                x = np.array([cycle.value for cycle in stretch])
+                if self.by_r0:
+                    x = _r0_along(diagram, x)
+                low, high = np.array([_extremes(model, self.shown, c) for c in stretch]).T
+                low, high = low * self.context.units.factor, high * self.context.units.factor
+                series.append(Series("Range of the waves", x, high, color, "band", low=low))
+        return series
 
     def special_points(self) -> list[Series]:
         series = []
@@ -199,6 +234,8 @@ class _Drawing:
         text = "Each curve is an equilibrium: solid where stable, dashed where unstable. "
         text += f"With {self.member_names[0]}: " if self.request.family else "Thresholds: "
         text += f"{'; '.join(found) or 'no bifurcation in this range'}."
+        if any(self.request.cycles()):
+            text += " In the shaded range addiction comes in waves, between its two edges."
         if not self.scenario_in_range:
             value = rounded(self.own_value)
             text += f" This scenario, at {self.symbol} = {value}, lies outside the range."
@@ -211,7 +248,12 @@ def draw(context: Context) -> Content:
     shown = SHOW.read(context.query, labels)
     by_r0 = AXIS.read(context.query) == "R0"
     drawing = _Drawing(context, request, request.run(), shown, by_r0)
-    series = drawing.branches() + drawing.special_points() + drawing.scenario_points()
+    if shown and context.conditions.structure.tallies[context.model.index(shown)]:
+        raise NotApplicableError(
+            f"{shown} is a running total, so it has no long-run level.", SHOW.name
+        )
+    series = drawing.cycles() + drawing.branches()
+    series += drawing.special_points() + drawing.scenario_points()
     panel = Panel(drawing.axis(), context.units.axis(labels[shown]), series, marks=drawing.marks())
     panel.y.from_zero = False
     chart = Chart("bifurcation", "Bifurcation diagram", drawing.summary(), [panel])

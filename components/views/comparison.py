@@ -5,8 +5,8 @@ from functools import cached_property
 
 from components.charts import palette
 from components.charts.spec import Dash, Panel, Series
-from components.text.answer import r0_text
 from components.text.labels import Units, change_marks, moment, time_axis
+from components.text.verdict import r0_text
 from components.views.base import Context
 from models.analysis.summary import (
     COUNTED_IN_PEOPLE,

@@ -1,8 +1,8 @@
 """What would it take to end addiction?"""
 
-from components.text.answer import r0_text
 from components.text.labels import capitalised, moment
 from components.text.markup import render
+from components.text.verdict import r0_text
 from components.views.base import Content, Context, Option, View, moment_option
 from models.analysis.levers import Requirement, present_time
 from models.base.numbers import percent, rounded
@@ -14,7 +14,9 @@ from models.scenario.changes import Change
 
 def change_phrase(need: Requirement) -> str:
     if need.needed is None:
-        return "Cannot end it alone"
+        return "No change was found to end it" if need.unsure else "Cannot end it alone"
+    if need.needed == 0:
+        return "Stop it altogether"
     verb = "Cut" if need.needed < need.present else "Raise"
     if not need.present:
         return f"{verb} to {rounded(need.needed)}"
@@ -65,7 +67,8 @@ def draw(context: Context) -> Content:
     ]
     columns = ["From", "Lever", "Now", "Needed", "R0 then", "Lowest tried", "Highest tried"]
     body = render("levers.html", sections=sections, already=not result.from_present)
-    return Content(body=body, tables={"levers": ResultTable(columns, rows)})
+    tables = {"levers": ResultTable(columns, rows)}
+    return Content(body=body, tables=tables, warnings=result.warnings)
 
 
 VIEW = View("levers", "What would it take?", draw, options)

@@ -3,8 +3,8 @@
 from markupsafe import Markup
 
 from components.charts.flow_diagram import flow_diagram
-from components.text.answer import r0_text
 from components.text.markup import render
+from components.text.verdict import r0_text
 from components.views import series
 from components.views.base import Content, Context, View, moment_option, parameter_set_note
 from models.analysis.formula import r0_formula

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from components.charts.palette import RED
 from components.charts.portrait import path_series, plane_series
 from components.charts.spec import Chart, Panel, Series
 from components.text.labels import compartment_label
@@ -19,6 +20,7 @@ from components.views.base import (
     parameter_set_note,
 )
 from models.analysis.conditions import Conditions
+from models.analysis.cycle_search import stable_cycle
 from models.analysis.equilibria import Equilibrium, equilibria
 from models.analysis.plane import Plane, find_plane, portrait
 from models.analysis.trajectory import trajectory
@@ -77,8 +79,15 @@ def _portrait(context: Context, request: PhaseRequest, order: float) -> _Portrai
     across = min(2, len(request.orders))
     series = plane_series(plane, units, across) if plane else []
     series += path_series(paths, plane, across)
+    cycle = stable_cycle(scenario, request.time)
+    if cycle and not conditions.structure.tallies[columns].any():
+        series.append(Series.through("Stable cycle", cycle.states[:, columns], RED, width=3.4))
     for word, symbol in _STABILITY_SYMBOLS.items():
-        found = [p.state for p in equilibria(conditions).feasible if stability_word(p) == word]
+        found = [
+            point.state
+            for point in equilibria(conditions).feasible
+            if stability_word(point) == word and not point.growing[columns].any()
+        ]
         if found:
             look = {"kind": "markers", "symbol": symbol, "width": 2.4}
             points = np.array(found)[:, columns]
@@ -104,6 +113,12 @@ def _summary(context: Context, plane: Plane | None, axes: int) -> str:
     size = len(context.model.compartments)
     listed = ", ".join(_described(context, p) for p in equilibria(context.conditions).feasible)
     sentences = [f"Each path is one run, beginning at its square. Equilibria: {listed or 'none'}."]
+    if cycle := stable_cycle(scenario, PhaseRequest.read(context).time):
+        low, high = (context.units.amount(end, 3) for end in (cycle.low, cycle.high))
+        sentences.append(
+            f"The closed loop is a stable cycle, from {low} to {high} and back in a time of "
+            f"{rounded(cycle.period, 3)}."
+        )
     if not plane and size > axes:
         sentences.append(
             f"This is a projection of {size} compartments, so paths may seem to cross."

@@ -12,8 +12,7 @@ from components.views.base import (
     parameter_choices,
     parameter_set_note,
 )
-from models.analysis.equilibria import equilibria
-from models.analysis.regimes import REGIMES, regime_of
+from models.analysis.regimes import REGIMES, regime_at
 from models.requests.regimes import X_FROM, X_TO, Y_FROM, Y_TO, RegimesRequest, X, Y
 
 _CURVES = {"R0=1": ("R0 = 1", "solid"), "fold": ("Fold", "dash"), "hopf": ("Hopf", "dot")}
@@ -63,7 +62,7 @@ def draw(context: Context) -> Content:
         "Each colour is one regime: whether addiction dies out or persists. They are bounded by "
         "the R0 = 1 and fold curves. This scenario"
         f"{'' if inside else ', outside the map'}: "
-        f"{REGIMES[regime_of(equilibria(conditions))].lower()}."
+        f"{REGIMES[regime_at(conditions)].lower()}."
         f"{parameter_set_note(context)} Click the map to move the scenario there."
     )
     across, up = (

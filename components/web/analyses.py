@@ -1,16 +1,21 @@
 """The API's analyses: those of `models/requests`, and those that need papers or words."""
 
+import math
 from dataclasses import asdict, dataclass
 from typing import ClassVar, Self
 
+from components.text.answer import headline
 from components.views.base import Context
 from components.views.checks import checks_table
 from components.views.comparison import Comparison
 from components.views.model import parameter_table
+from models.analysis.conditions import Conditions
 from models.analysis.formula import r0_formula
 from models.analysis.outcome import outcome
+from models.analysis.reproduction import threshold
 from models.analysis.summary import differences
 from models.base.fields import Field
+from models.base.result_table import ResultTable
 from models.catalogue import paper_checks
 from models.catalogue.custom import to_text
 from models.language import expression
@@ -59,14 +64,43 @@ class _Equations(_FromContext):
         return Answer(json, lambda: parameter_table(self.context))
 
 
+class _Headline(_FromContext):
+    """The page's headline: where the scenario leads in the long run."""
+
+    name = "answer"
+    fields = (PEOPLE,)
+    returns = (
+        "`kind` (`dies-out`, `persists`, `cycles`, `grows` or `unknown`), `level`, `R0`, "
+        "`affected`, `text`; for cycles also `cycle: {period, low, high}`. `R0` is that after any "
+        "interventions, and numbers are in the model's units"
+    )
+
+    def answer(self) -> Answer:
+        scenario = self.context.scenario
+        shown, ending = headline(self.context), outcome(scenario)
+        json: Json = {
+            "kind": ending.kind,
+            "level": ending.level,
+            "R0": threshold(Conditions.of(scenario, math.inf)).r0,
+            "affected": scenario.model.affected,
+            "text": f"{shown.lead} {shown.reason}".strip(),
+        }
+        row = json | {"affected": " ".join(scenario.model.affected)}
+        if cycle := ending.cycle:
+            json["cycle"] = {"period": cycle.period, "low": cycle.low, "high": cycle.high}
+            row |= json["cycle"]
+        warnings = [*shown.cautions, *filter(None, [shown.question])]
+        return Answer(json, lambda: ResultTable(list(row), [list(row.values())]), warnings)
+
+
 class _Compare(_FromContext):
     """Scenarios side by side; the first is the baseline."""
 
     name = "compare"
     fields = (PIN, PEOPLE)
     returns = (
-        "`scenarios: [{name, differences, r0, peak, peak_time, end, new_cases, deaths, long_run}]` "
-        "in the model's units, and `people`, by which the CSV multiplies them"
+        "`scenarios: [{name, differences, r0, peak, peak_time, end, new_cases, deaths, long_run, "
+        "long_run_kind}]` in the model's units, and `people`, by which the CSV multiplies them"
     )
 
     def answer(self) -> Answer:
@@ -78,6 +112,7 @@ class _Compare(_FromContext):
                 "differences": differences(entry.scenario, baseline),
                 **summary,
                 "long_run": outcome(entry.scenario).level,
+                "long_run_kind": outcome(entry.scenario).kind,
             }
             for entry, summary in zip(comparison.entries, comparison.summaries, strict=True)
         ]
@@ -86,7 +121,7 @@ class _Compare(_FromContext):
 
 
 ANALYSES: dict[str, type[Analysis]] = registry.ANALYSES | {
-    analysis.name: analysis for analysis in (_Checks, _Equations, _Compare)
+    analysis.name: analysis for analysis in (_Headline, _Checks, _Equations, _Compare)
 }
 
 

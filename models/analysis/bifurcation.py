@@ -10,9 +10,10 @@ from scipy.optimize import brentq
 from models.analysis import stability
 from models.analysis.conditions import Conditions
 from models.analysis.continuation import Path, Span, Tracer
-from models.analysis.equilibria import find_equilibria
+from models.analysis.equilibria import find_equilibria, growing_tallies
+from models.analysis.faces import fillable
 from models.analysis.reproduction import drug_free_states, reproduction_numbers
-from models.base.arrays import Array
+from models.base.arrays import Array, Mask
 from models.base.cache import cached
 from models.base.numbers import rounded
 from models.errors import NotApplicableError
@@ -20,6 +21,7 @@ from models.model import Model
 
 Kind = Literal["transcritical", "fold", "hopf"]
 
+_ROUNDS = 4
 # Close to the ends as well, where a rate of zero may leave R0 undefined.
 _EDGE = np.array([1e-9, 1e-6, 1e-4, 2e-3])
 _PLACES = np.unique(np.concatenate([np.linspace(0, 1, 49), _EDGE, 1 - _EDGE]))
@@ -34,6 +36,8 @@ class Branch:
     states: Array
     stable: bool
     endemic: bool
+    growing: Mask  # the tallies that go on rising, and so have no value here
+    swinging: bool = False  # unstable in two directions, as inside a cycle
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,7 @@ class SpecialPoint:
     value: float
     r0: float
     state: Array
+    growing: Mask
 
 
 @dataclass(frozen=True)
@@ -63,7 +68,7 @@ def main_parameter(model: Model) -> str:
 def bifurcation(conditions: Conditions, parameter: str, span: Span) -> Diagram:
     """Cached without the varied parameter's own value, which the diagram does not depend on."""
     index = conditions.model.parameter_index(parameter, "vary")
-    return _diagram(conditions.with_value(index, span.value(0.5) or span.high), index, span)
+    return _diagram(conditions.with_value(index, span.unremarkable), index, span)
 
 
 @cached
@@ -83,6 +88,7 @@ class _Builder:
         self.branches: list[Branch] = []
         self.points: list[SpecialPoint] = []
         self.warnings: list[str] = []
+        self.traced: list[tuple[Mask, Tracer, Array]] = []
 
     def sets(self, places: Array) -> Array:
         return self.conditions.batch({self.index: self.span.values(places)})
@@ -92,16 +98,12 @@ class _Builder:
 
     def build(self) -> Diagram:
         crossings = self.add_drug_free_branch()
-        edges = [0.0, *(float(point[-1]) for point in crossings), 1.0]
-        seeds = self.seeds({0.0, 1.0, *((a + b) / 2 for a, b in pairwise(edges))})
-        if seeds:
-            typical = np.max(seeds + crossings, axis=0)[:-1]
-            tracer = Tracer(self.conditions, self.index, self.span, typical)
-            while seeds:
-                path = self.whole_branch(tracer, seeds.pop(0))
-                seeds = [seed for seed in seeds if tracer.distance(seed, path) > 0.01]
-                if len(path) > 1:
-                    self.add_endemic_branch(tracer, path, crossings)
+        tried: set[float] = set()
+        # Each round may find special points, between which a further branch can lie.
+        for _ in range(1 if self.conditions.structure.single_route else _ROUNDS):
+            places = self.seeding_places() - tried
+            tried |= places
+            self.trace_from(self.seeds(places), crossings)
         if not self.branches:
             raise NotApplicableError(
                 f"There is no equilibrium anywhere in this range of {self.name}: the population "
@@ -110,37 +112,86 @@ class _Builder:
         points = tuple(sorted(self.points, key=lambda point: point.value))
         return Diagram(self.name, self.span, tuple(self.branches), points, tuple(self.warnings))
 
+    def seeding_places(self) -> set[float]:
+        special = sorted(self.span.place(point.value) for point in self.points)
+        places = {0.0, 1.0, *((a + b) / 2 for a, b in pairwise([0.0, *special, 1.0]))}
+        if not self.conditions.structure.single_route:
+            beside = (place + side for place in special for side in (-2e-3, 2e-3))
+            places |= {1e-3, 0.25, 0.5, 0.75, *(place for place in beside if 0 < place < 1)}
+        return places
+
+    def trace_from(self, seeds: list[Array], crossings: list[Array]) -> None:
+        affected = np.append(self.conditions.model.affected_mask, False)
+        for seed in seeds:
+            present = self.face_of(seed)
+            if any(
+                np.array_equal(present, face) and tracer.distance(seed, path) < 0.01
+                for face, tracer, path in self.traced
+            ):
+                continue
+            # A fold in few people at risk must not be stepped over because elsewhere they are many.
+            alike = [other for other in seeds if np.array_equal(self.face_of(other), present)]
+            typical = np.where(affected, np.max(alike, axis=0), np.min(alike, axis=0))
+            if self.conditions.structure.single_route:
+                typical = np.max(seeds + crossings, axis=0)
+            tracer = Tracer(self.conditions, self.index, self.span, typical[:-1], present)
+            path = self.whole_branch(tracer, seed)
+            self.traced.append((present, tracer, path))
+            if len(path) > 1:
+                self.add_endemic_branch(tracer, path, crossings)
+
+    def face_of(self, seed: Array) -> Mask:
+        """A rate of zero at the range's end can empty a compartment that is filled elsewhere."""
+        return fillable(self.conditions, seed[:-1]) & ~self.conditions.structure.tallies
+
+    def add_point(self, kind: Kind, row: Array, r0: float) -> None:
+        state = row[:-1].clip(0)
+        growing = growing_tallies(self.conditions, state, self.sets(row[-1:])[0])
+        self.points.append(SpecialPoint(kind, self.span.value(float(row[-1])), r0, state, growing))
+
+    def drug_free_row(self, place: float) -> Array:
+        return np.append(drug_free_states(self.conditions, self.sets(np.array([place]))), place)
+
+    def growth_at(self, place: float) -> float:
+        return float(self.spectra(self.drug_free_row(place)[None]).real.max())
+
     def add_drug_free_branch(self) -> list[Array]:
-        """Returns the points at which R0 crosses 1."""
+        """Returns the points at which it loses its stability, which is where R0 crosses 1."""
         sets = self.sets(_PLACES)
         states = drug_free_states(self.conditions, sets)
         r0 = reproduction_numbers(self.conditions, sets, states)
-        above, defined = r0 > 1 + 1e-13, ~np.isnan(r0 + states[:, 0])
         rows = np.column_stack([states, _PLACES])
+        above, defined = r0 > 1 + 1e-13, ~np.isnan(states[:, 0])
+        if (unnumbered := defined & np.isnan(r0)).any():
+            growth = self.spectra(rows[unnumbered]).real.max(axis=1, initial=0)
+            above[unnumbered], defined[unnumbered] = growth > 0, growth > 0
         crossings: list[Array] = []
         for at in np.flatnonzero((above[:-1] != above[1:]) & defined[:-1] & defined[1:])[::-1]:
             low, high = _PLACES[at : at + 2]
-            if min(r0[at : at + 2]) >= 1:
+            number = 1.0
+            if unnumbered[at : at + 2].any():
+                if not self.growth_at(low) * self.growth_at(high) < 0:
+                    continue
+                place, number = brentq(self.growth_at, low, high, xtol=1e-15), np.nan
+            elif min(r0[at : at + 2]) >= 1:
                 place = high if above[at] else low
             else:
-                place = brentq(lambda q: min(self.r0_at(q), 1e9) - 1, low, high, xtol=1e-15)
-            state = drug_free_states(self.conditions, self.sets(np.array([place])))[0]
-            crossings.insert(0, np.append(state, place))
-            self.points.append(SpecialPoint("transcritical", self.span.value(place), 1.0, state))
-            rows, r0 = np.insert(rows, at + 1, crossings[0], axis=0), np.insert(r0, at + 1, 1.0)
+                place = brentq(lambda q: np.fmin(self.r0_at(q), 1e9) - 1, low, high, xtol=1e-15)
+            crossings.insert(0, self.drug_free_row(place))
+            self.add_point("transcritical", crossings[0], number)
+            rows, r0 = np.insert(rows, at + 1, crossings[0], axis=0), np.insert(r0, at + 1, number)
         exists = ~np.isnan(rows[:, 0])
         for run in np.split(np.arange(len(rows)), np.flatnonzero(np.diff(exists)) + 1):
             if exists[run[0]]:
                 verdicts = stability.verdicts(self.spectra(rows[run]), self.conditions.order)
                 verdicts[np.abs(r0[run] - 1) < 1e-12] = 0
+                verdicts[np.isin(rows[run, -1], [row[-1] for row in crossings])] = 0
                 self.add_stretches(rows[run], r0[run], verdicts, endemic=False)
         return crossings
 
     def seeds(self, places: set[float]) -> list[Array]:
-        if not self.conditions.structure.single_route:
-            places |= {0.25, 0.5, 0.75}
         seeds = []
-        for place in sorted(places, key=lambda place: place in (0, 1)):
+        for place in sorted(places, key=lambda place: (place in (0, 1), place)):
             local = self.conditions.with_value(self.index, self.span.value(place))
             # A rate of zero can cut the model apart, which gives equilibria that lead nowhere.
             if len(local.structure.laws) == len(self.conditions.structure.laws):
@@ -214,10 +265,12 @@ class _Builder:
                 kind = "hopf"
             rank += 2 if kind == "hopf" else 1
             row = at(share)[0]
-            value, r0 = self.span.value(float(row[-1])), self.r0_at(float(row[-1]))
-            self.points.append(SpecialPoint(kind, value, r0, row[:-1].clip(0)))
+            self.add_point(kind, row, self.r0_at(float(row[-1])))
             found.append((share, row))
         return [row for _, row in sorted(found, key=lambda entry: entry[0])]
+
+    def swings(self, rows: Array) -> bool:
+        return bool(((self.spectra(rows).real > 0).sum(axis=1) >= 2).any())
 
     def add_stretches(self, rows: Array, r0: Array, verdicts: Array, endemic: bool) -> None:
         values, first = self.span.values(rows[:, -1]), 0
@@ -227,5 +280,9 @@ class _Builder:
             part = slice(first, last + 1)
             if values[first] != values[last] or last > first + 1:
                 states = rows[part, :-1].clip(0)
-                self.branches.append(Branch(values[part], r0[part], states, stable, endemic))
+                growing = growing_tallies(self.conditions, states, self.sets(rows[part, -1]))
+                swinging = endemic and not stable and self.swings(rows[part])
+                self.branches.append(
+                    Branch(values[part], r0[part], states, stable, endemic, growing, swinging)
+                )
             first = last

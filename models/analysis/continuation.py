@@ -13,14 +13,14 @@ from scipy.linalg.lapack import dgesv
 
 from models.analysis.conditions import Conditions
 from models.base import budget
-from models.base.arrays import Array
+from models.base.arrays import Array, Mask
 
 _LONGEST_STEP = 0.16
 _SHORTEST_STEP = 1e-7
 _SHARPEST_TURN = 0.25  # radians
 _MOST_STEPS = 2_000
 _NEARLY_NOBODY = 1e-7
-_RUNAWAY = 1e4
+_RUNAWAY = 1e7
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,11 @@ class Span:
     @property
     def log(self) -> bool:
         return self.low > 0 and self.high >= 200 * self.low
+
+    @property
+    def unremarkable(self) -> float:
+        """A value inside that is unlikely to be zero or to equal another parameter."""
+        return self.value(0.4871)
 
     def value(self, place: float) -> float:
         if place in (0, 1):
@@ -60,17 +65,25 @@ class Path:
 
 
 class Tracer:
-    def __init__(self, conditions: Conditions, index: int, span: Span, typical: Array) -> None:
-        """`typical` is the size that each compartment reaches along the branches."""
+    def __init__(
+        self, conditions: Conditions, index: int, span: Span, typical: Array, present: Mask
+    ) -> None:
+        """For branches on which only the `present` compartments hold people.
+
+        `typical` is the size at which a change in each compartment begins to matter.
+        """
         self.conditions, self.index, self.span = conditions, index, span
         self.program = conditions.model.system.linearisation(index)
         self.size = len(typical)
         mask = conditions.model.affected_mask
-        self.typical = np.maximum(typical, 1e-5 * np.where(mask, typical @ mask, typical.sum()))
-        self.affected = np.append(conditions.model.affected_mask, False).astype(float)
+        self.typical = np.maximum(typical, 1e-7 * np.where(mask, typical @ mask, typical.sum()))
+        self.affected = np.append(mask, False).astype(float)
         self.deflation = np.outer(self.affected[:-1], self.affected)
         self.least_level = _NEARLY_NOBODY * float(self.typical @ self.affected[:-1])
-        self.structure, self.totals = conditions.structure, conditions.totals
+        placed = conditions.structure.laws_among(present)
+        self.law_rows, laws = list(placed), list(placed.values())
+        self.laws, self.totals = conditions.structure.laws[laws], conditions.totals[laws]
+        self.absent = np.flatnonzero(~present)
 
     def scale(self, point: Array) -> Array:
         """Lengths are partly relative, so that features at low levels are not stepped over."""
@@ -94,9 +107,12 @@ class Tracer:
             matrix[:size] = linear[:, :-1] - self.deflation * (linear[:, -1:] / level)
             matrix[:size, size] *= self.span.slope(value)
             sides[:size, 0] = linear[:, -1]
-            if rows := self.structure.replaced_rows:
-                matrix[rows, :size], matrix[rows, size] = self.structure.laws, 0
-                sides[rows, 0] = self.structure.laws @ point[:-1] - self.totals
+            if rows := self.law_rows:
+                matrix[rows, :size], matrix[rows, size] = self.laws, 0
+                sides[rows, 0] = self.laws @ point[:-1] - self.totals
+            if (absent := self.absent).size:
+                matrix[absent], matrix[:, absent], sides[absent] = 0, 0, 0
+                matrix[absent, absent] = 1
             *_, solution, singular = dgesv(matrix, sides)
             if singular:
                 return None
@@ -130,7 +146,7 @@ class Tracer:
             points.append(point)
             if ending:
                 return Path(points, ending)
-            if (point[:-1] > _RUNAWAY * self.typical).any():
+            if point[:-1].sum() > _RUNAWAY * max(self.typical.sum(), seed[:-1].sum()):
                 return Path(points, "runaway")
             if len(points) > 6 and self.distance(seed, np.array(points[-2:])) < 0.05 * step:
                 return Path([*points[:-1], seed], "loop")

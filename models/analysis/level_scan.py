@@ -9,13 +9,15 @@ import numpy as np
 from scipy.optimize import brentq
 
 from models.analysis.conditions import Conditions
+from models.analysis.newton import polish
 from models.base import budget
-from models.base.arrays import Array, solve_each
+from models.base.arrays import Array, Mask, solve_each
 
 # As multiples of the population; dense where most equilibria lie.
 _LEVELS = np.concatenate(
     [np.logspace(-12, -4, 5), np.geomspace(1e-3, 1.5, 26), np.logspace(0.5, 6, 7)]
 )
+_MOST_APPROACHES = 12
 _MOST_EXTREMA = 16  # more than this is noise, which refining would only multiply
 
 
@@ -31,13 +33,18 @@ class LevelScan:
         levels = self.population * _LEVELS
         guesses = np.where(self.affected, levels[:, None] / self.affected.sum(), drug_free)
         rows = self._solve(np.log(levels), guesses)
-        solved = np.all(np.isfinite(rows), axis=1)
-        self.complete = bool(solved[levels < self.population].all())
-        self.rows = rows[solved]
+        feasible = self._feasible(rows)
+        self.rows = rows[feasible]
+        beyond = int(feasible.argmin())  # the lowest level that cannot be held, if there is one
+        self.complete = bool(feasible.all())
+        if beyond:
+            self.complete = self._reach_highest_level(rows[beyond - 1], rows[beyond])
+            self.complete &= not feasible[beyond:].any()
         speed = np.nan_to_num(
             np.abs(self.linearisation(drug_free, conditions.values)[:, :-2]).diagonal()
         )
-        if (np.abs(self.rows[:, 1]) <= 1e-14 * speed.max()).sum() > len(levels) / 4:
+        self.noise = 1e-14 * speed.max()
+        if (np.abs(self.rows[:, 1]) <= self.noise).sum() > len(levels) / 4:
             # Every level is an equilibrium, as when nobody leaves: u is only rounding noise.
             self.complete, self.rows = False, self.rows[:0]
         for _ in range(12):
@@ -73,6 +80,42 @@ class LevelScan:
         forcing = np.where(moving, np.nan, solution[:, size, 0])
         return np.column_stack([log_levels, forcing, solution[:, size, 1] - forcing, states])
 
+    def _feasible(self, rows: Array) -> Mask:
+        scale = np.where(self.affected, np.exp(rows[:, :1]), self.population)
+        return np.isfinite(rows.sum(axis=1)) & ((rows[:, 3:] / scale).min(axis=1) >= -1e-12)
+
+    def _reach_highest_level(self, inside: Array, outside: Array) -> bool:
+        """Add levels up to the one that empties a compartment; False if that was not reached.
+
+        Beyond it u can have a pole, where a total passes zero, which would cancel the change of
+        sign at a zero just below.
+        """
+        added = []
+        for _ in range(_MOST_APPROACHES):
+            low, high = np.exp([inside[0], outside[0]])
+            emptied = outside[3:] < -1e-12 * self.population
+            share = 0.5
+            if np.isfinite(outside).all() and emptied.any():
+                # States are often linear in the level, and then this lands right at the end.
+                share = (inside[3:] / (inside[3:] - outside[3:]))[emptied].min() * (1 - 1e-13)
+            if share * (high - low) < 1e-11 * low:
+                break
+            guess = inside[3:] + share * np.nan_to_num(outside[3:] - inside[3:])
+            row = self._solve(np.log([low + share * (high - low)]), guess[None])
+            if not self._feasible(row)[0]:
+                outside = row[0]
+                continue
+            inside = row[0]
+            added.append(inside)
+            if (inside[3:][emptied] < 1e-11 * self.population).any():
+                break
+        else:
+            added.append(inside * np.nan)
+        rows = np.vstack([self.rows, *added])
+        reached = np.isfinite(rows).all(axis=1)
+        self.rows = rows[reached][np.argsort(rows[reached, 0])]
+        return bool(reached.all())
+
     def _solve_between(self, left: Array, right: Array, share: Array) -> Array:
         rows = left + share[:, None] * (right - left)
         return self._solve(rows[:, 0], rows[:, 3:])
@@ -92,19 +135,18 @@ class LevelScan:
         ends = self.rows[1:, 1]
         inside = (shares > 1e-9) & (shares < 1 - 1e-9)
         dips = heights * np.sign(c0) < 0.7 * np.minimum(np.abs(c0), np.abs(ends))
-        plausible = (self.rows[:-1, 3:] >= -0.1 * self.population).all(axis=1)
-        suspect = inside & plausible & np.where(c0 * ends > 0, dips, inside.all(axis=0))
+        suspect = inside & np.where(c0 * ends > 0, dips, inside.all(axis=0))
         if not 0 < suspect.sum() <= _MOST_EXTREMA:
             return False
         at = np.nonzero(suspect)[1]
         added = self._solve_between(self.rows[at], self.rows[at + 1], shares[suspect])
-        added = added[np.isfinite(added).all(axis=1)]
+        added = added[self._feasible(added)]
         rows = np.concatenate([self.rows, added])
         self.rows = rows[np.argsort(rows[:, 0])]
         return bool(len(added))
 
     def equilibria(self) -> list[Array]:
-        """The states at the zeros of u. Some may hold negative numbers of people."""
+        """The states at the zeros of u."""
         positive = self.rows[:, 1] > 0
         crossings = np.flatnonzero(positive[:-1] != positive[1:])
         found = (self._locate(self.rows[at], self.rows[at + 1]) for at in crossings)
@@ -118,32 +160,10 @@ class LevelScan:
         state = polish(self.conditions, guess)
         if state is not None and left[0] <= np.log(state @ self.affected) <= right[0]:
             return state
-        if min(left[3:].min(), right[3:].min()) < -self.population:
-            return None
         try:
             row = row_at(brentq(lambda share: row_at(share)[1], 0, 1, xtol=1e-13))
         except (ValueError, RuntimeError):
             return None
         # A change of sign can be a pole instead of a zero.
-        return row[3:] if abs(row[1]) <= 1e-6 * max(abs(left[1]), abs(right[1])) else None
-
-
-def polish(conditions: Conditions, state: Array) -> Array | None:
-    """Newton's method on the model's own equations, from a good guess."""
-    model, structure = conditions.model, conditions.structure
-    program = model.system.linearisation()
-    try:
-        linearise = program.bind(conditions.values)
-        for _ in range(8):
-            linear = np.array(linearise(state)).reshape(program.shape)
-            if rows := structure.replaced_rows:
-                linear[rows, :-2] = structure.laws
-                linear[rows, -1] = structure.laws @ state - conditions.totals
-            step = np.linalg.solve(linear[:, :-2], linear[:, -1])
-            state = state - step
-            scale = np.where(model.affected_mask, state @ model.affected_mask, np.abs(state).sum())
-            if (np.abs(step) <= 1e-10 * np.abs(scale)).all():
-                return state
-    except (ArithmeticError, ValueError):
-        pass
-    return None
+        zero = max(1e-6 * abs(left[1]), 1e-6 * abs(right[1]), self.noise)
+        return row[3:] if abs(row[1]) <= zero else None

@@ -1,19 +1,18 @@
 """What would it take? The smallest change of each lever that ends addiction.
 
 An answer is judged by where the model goes from the state it is in, not by R0 alone, so it
-respects tipping points and hysteresis.
+respects tipping points and hysteresis. Every value that is offered has been run to its end.
 """
 
-import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from models.analysis.conditions import Conditions
 from models.analysis.equilibria import equilibria
-from models.analysis.outcome import find_outcome
-from models.analysis.reproduction import find_threshold
-from models.base import budget
+from models.analysis.outcome import Outcome, cannot_die_out, find_outcome
+from models.analysis.reproduction import Threshold, find_threshold
+from models.base import budget, limits
 from models.base.cache import cached
 from models.errors import NotApplicableError
 from models.model import Parameter
@@ -21,19 +20,23 @@ from models.scenario import Scenario
 from models.scenario.changes import Change
 
 _FACTORS = (1.02, 1.1, 1.25, 1.5, 2, 3, 5, 10, 30, 100, 1000)
-_PRECISION = 1e-6
+_TOWARDS_ZERO = (1e-6, 1e-9)  # of the present value; what fails here works at zero alone
 _DIGITS = 4
 
 
 @dataclass(frozen=True)
 class Requirement:
-    """`needed` is rounded to the side that works. It is None if nothing in `tried` does."""
+    """`needed` has four digits, and works. It is None if nothing in `tried` does.
+
+    With `unsure`, the outcome of some trial could not be told, so a smaller change may do.
+    """
 
     parameter: str
     present: float
     needed: float | None
     r0: float | None
     tried: tuple[float, float]
+    unsure: bool = False
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,7 @@ class Levers:
     time: float
     from_present: tuple[Requirement, ...]
     established: tuple[Requirement, ...]
+    warnings: tuple[str, ...] = ()
 
 
 def present_time(scenario: Scenario) -> float:
@@ -65,57 +69,103 @@ def with_lever(scenario: Scenario, time: float, name: str, value: float) -> Scen
 
 @cached
 def what_it_takes(scenario: Scenario, time: float) -> Levers:
-    levers = scenario.model.levers
-    if not levers:
-        raise NotApplicableError("This model has no parameter that could be moved.")
+    model = scenario.model
+    if not model.levers:
+        raise NotApplicableError(
+            "This model has no parameter that could be moved, other than births and deaths."
+        )
     budget.expect_long()
     situations = [(scenario, time)]
     stable = [p for p in equilibria(Conditions.of(scenario, time)).stable if p.endemic]
     if stable:
-        settled = replace(scenario.frozen_at(time), start=tuple(stable[-1].state.tolist()))
-        situations.append((settled, 0.0))
+        start = stable[-1].state.clip(max=limits.VALUE)
+        situations.append((replace(scenario.frozen_at(time), start=tuple(start.tolist())), 0.0))
     answers: list[list[Requirement]] = [[], []]
-    tasks = [(index, lever) for index in range(len(situations)) for lever in levers]
+    endings = [_as_it_stands(*situation) for situation in situations]
+    tasks = [
+        (index, lever)
+        for index, ending in enumerate(endings)
+        if not _has_ended(ending)
+        for lever in model.levers
+    ]
     for index, lever in budget.progress(tasks):
-        if (answer := _smallest_change(*situations[index], lever)) is not None:
-            answers[index].append(answer)
-    return Levers(time, tuple(answers[0]), tuple(answers[1]))
+        answers[index].append(_Search(*situations[index], lever).smallest_change())
+    warnings = []
+    if endings[0].kind == "unknown":
+        warnings.append(f"We cannot tell whether any change is needed: {endings[0].doubt}.")
+    if unsure := [model.parameter(n.parameter).symbol for n in answers[0] + answers[1] if n.unsure]:
+        warnings.append(
+            f"For some values of {', '.join(dict.fromkeys(unsure))} the outcome could not be "
+            "told. They were counted as not enough, so a smaller change may do."
+        )
+    return Levers(time, tuple(answers[0]), tuple(answers[1]), tuple(warnings))
 
 
-def _smallest_change(scenario: Scenario, time: float, lever: Parameter) -> Requirement | None:
-    def conditions(value: float) -> Conditions:
-        return Conditions.of(with_lever(scenario, time, lever.name, value), time)
-
-    def ends(value: float) -> bool:
-        budget.check()
-        return find_outcome(with_lever(scenario, time, lever.name, value)).kind == "drug-free"
-
+def _as_it_stands(scenario: Scenario, time: float) -> Outcome:
+    lever = scenario.model.levers[0]
     present = scenario.frozen_at(time).get(lever.field)
-    if ends(present):
-        return None
-    size = abs(present) or lever.slider[1] / 10
-    rises = [present + size * (factor - 1) for factor in _FACTORS]
-    falls = [present - size * (1 - 1 / factor) for factor in (*_FACTORS, math.inf)]
-    ladders = [np.clip(ladder, *lever.bounds).tolist() for ladder in (falls, rises)]
-    found = []
-    for ladder in ladders:
-        fails = present
-        for works in dict.fromkeys(ladder):
-            if ends(works):
-                while abs(works - fails) > _PRECISION * max(abs(works), 1e-6 * size):
-                    middle = (works + fails) / 2
-                    works, fails = (middle, fails) if ends(middle) else (works, middle)
-                found.append(float(np.clip(_round_away(works, present), *lever.bounds)))
-                break
+    return find_outcome(with_lever(scenario, time, lever.name, present))
+
+
+def _has_ended(ending: Outcome) -> bool:
+    """Losing the whole population is no way to end addiction."""
+    return ending.kind == "dies-out" and not ending.collapsed
+
+
+class _Search:
+    def __init__(self, scenario: Scenario, time: float, lever: Parameter) -> None:
+        self.scenario, self.time, self.lever = scenario, time, lever
+        self.present = scenario.frozen_at(time).get(lever.field)
+        self.unsure = False
+
+    def trial(self, value: float) -> Scenario:
+        return with_lever(self.scenario, self.time, self.lever.name, value)
+
+    def threshold(self, value: float) -> Threshold:
+        return find_threshold(Conditions.of(self.trial(value), self.time))
+
+    def ends(self, value: float) -> bool:
+        budget.check()
+        trial = self.trial(value)
+        if cannot_die_out(trial):
+            return False
+        ending = find_outcome(trial)
+        self.unsure |= ending.kind == "unknown"
+        return _has_ended(ending)
+
+    def smallest_change(self) -> Requirement:
+        present, size = self.present, abs(self.present) or self.lever.slider[1] / 10
+        rises = [present + size * (factor - 1) for factor in _FACTORS]
+        remainders = (*(1 / factor for factor in _FACTORS), *_TOWARDS_ZERO, 0)
+        falls = [present - size + size * remainder for remainder in remainders]
+        ladders = [
+            np.clip(list(map(_shortened, ladder)), *self.lever.bounds).tolist()
+            for ladder in (falls, rises)
+        ]
+        found = [value for value in map(self.climb, ladders) if value is not None]
+        needed = min(found, key=lambda value: abs(value - present), default=None)
+        r0 = None if needed is None else self.threshold(needed).r0
+        tried = (ladders[0][-1], ladders[1][-1])
+        return Requirement(self.lever.name, present, needed, r0, tried, self.unsure)
+
+    def climb(self, ladder: list[float]) -> float | None:
+        fails = self.present
+        for works in dict.fromkeys(value for value in ladder if value != self.present):
+            if self.ends(works):
+                return self.bisect(works, fails) if works else 0.0
             fails = works
-    needed = min(found, key=lambda value: abs(value - present), default=None)
-    r0 = None if needed is None else find_threshold(conditions(needed)).r0
-    return Requirement(lever.name, present, needed, r0, (ladders[0][-1], ladders[1][-1]))
+        return None
+
+    def bisect(self, works: float, fails: float) -> float:
+        """Among numbers of four digits, so that the answer is itself a value that was run."""
+        nearest = 1e-9 * abs(works - fails)
+        while abs(works - fails) > nearest:
+            middle = _shortened((works + fails) / 2)
+            if not min(works, fails) < middle < max(works, fails):
+                break
+            works, fails = (middle, fails) if self.ends(middle) else (works, middle)
+        return works
 
 
-def _round_away(value: float, origin: float) -> float:
-    if value == 0:
-        return 0.0
-    unit = 10.0 ** (math.floor(math.log10(abs(value))) - _DIGITS + 1)
-    steps = math.ceil(value / unit) if value > origin else math.floor(value / unit)
-    return float(f"{steps * unit:.{_DIGITS + 1}g}")
+def _shortened(value: float) -> float:
+    return float(f"{value:.{_DIGITS}g}")

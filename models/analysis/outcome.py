@@ -1,28 +1,43 @@
 """Where a scenario ends up in the long run, from its own start."""
 
 import math
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from models.analysis.conditions import Conditions
+from models.analysis.cycles import Cycle
+from models.analysis.destination import Kind, destination
 from models.analysis.equilibria import Equilibria, equilibria, find_equilibria
-from models.base.arrays import Array
+from models.analysis.faces import fillable
+from models.analysis.reproduction import find_threshold, susceptible
+from models.analysis.running_on import Run
+from models.analysis.with_memory import follow_with_memory
 from models.base.cache import cached
-from models.errors import SolveError
 from models.scenario import Scenario
-from models.solvers import caputo, lsoda
-from models.solvers.problem import Problem, dormant, explained_failures
+
+_FIRST_CASES = 1e-6  # share of the population
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """`level` sums the focus compartments; it is None where the run does not settle."""
+    """`level` sums the focus compartments; it is None unless addiction persists or dies out.
 
-    kind: Literal["drug-free", "endemic", "unsettled"]
-    level: float | None
-    other_levels: tuple[float, ...] = ()  # where other starts would end
+    `doubt` says why the kind is unknown. `other_levels` are the stable levels that other starts
+    would reach. `at_risk` counts those who are left at risk where addiction has died out.
+    With `unseeded`, nobody who could recruit was ever there. With `collapsed`, the population
+    itself dwindles to nothing, with addiction still in it.
+    """
+
+    kind: Kind
+    level: float | None = None
+    cycle: Cycle | None = None
+    doubt: str = ""
+    other_levels: tuple[float, ...] = ()
+    at_risk: float | None = None
+    unseeded: bool = False
+    collapsed: bool = False
 
 
 @cached
@@ -35,89 +50,55 @@ def find_outcome(scenario: Scenario) -> Outcome:
     return _outcome(scenario, find_equilibria(Conditions.of(scenario, math.inf)))
 
 
+def cannot_die_out(scenario: Scenario) -> bool:
+    """True where that is proved without a run.
+
+    If there is one drug-free state, at which the population is alive, then dying out means
+    reaching it. With R0 above 1 it repels every run in which all the affected are present.
+    """
+    conditions = Conditions.of(scenario, math.inf)
+    found, structure = find_threshold(conditions), conditions.structure
+    if found.drug_free is None or found.r0 is None or structure.depends_on_start:
+        return False
+    seeded = fillable(conditions, np.array(scenario.start))[scenario.model.affected_mask].all()
+    return bool(seeded and structure.single_route and found.drug_free.any() and found.r0 > 1.0001)
+
+
+def with_first_cases(scenario: Scenario) -> Scenario:
+    """The scenario with a very few people in each affected compartment that starts empty."""
+    few = _FIRST_CASES * (sum(scenario.start) or 1.0)
+    start = np.where(scenario.model.affected_mask, np.maximum(scenario.start, few), scenario.start)
+    return replace(scenario, start=tuple(start.tolist()))
+
+
 def _outcome(scenario: Scenario, found: Equilibria) -> Outcome:
-    model = scenario.model
-    state = _only_destination(scenario, found)
-    if state is None:
-        state = _follow(scenario, found)
-    if state is None:
-        return Outcome("unsettled", None)
-    others = [point.state for point in found.stable if point.state is not state]
+    model, conditions = scenario.model, Conditions.of(scenario, math.inf)
+    if scenario.order < 1:
+        end = follow_with_memory(scenario, conditions, found)
+    else:
+        end = destination(partial(Run.after_changes, scenario, conditions), found)
+    others = tuple(
+        float(point.state @ model.focus_weights)
+        for point in found.stable
+        if end.state is None or not np.allclose(point.state, end.state, rtol=1e-6, atol=0)
+    )
+    if end.kind == "persists" and end.state is not None:
+        return Outcome(end.kind, float(end.state @ model.focus_weights), other_levels=others)
+    if end.kind != "dies-out":
+        return Outcome(end.kind, None, end.cycle, end.doubt, others)
     return Outcome(
-        "endemic" if state[model.affected_mask].any() else "drug-free",
-        float(state @ model.focus_weights),
-        tuple(float(other @ model.focus_weights) for other in others),
+        end.kind,
+        0.0 if end.state is None else float(end.state @ model.focus_weights),
+        other_levels=others,
+        at_risk=None if end.state is None else float(end.state @ susceptible(model)),
+        unseeded=_unseeded(scenario),
+        collapsed=end.collapsed,
     )
 
 
-def _only_destination(scenario: Scenario, found: Equilibria) -> Array | None:
-    """The one equilibrium that the run can reach, where that is plain without running it."""
-    model, structure = scenario.model, Conditions.of(scenario, math.inf).structure
-    if not structure.single_route or structure.depends_on_start or found.r0 is None:
-        return None
-    if not found.endemic and found.r0 <= 1 + 1e-12:
-        drug_free = found.feasible[0]
-        # At R0 = 1 the state is marginal but attracts; otherwise, marginal means people are stuck.
-        return drug_free.state if drug_free.stable or abs(found.r0 - 1) <= 1e-12 else None
-    seeded = scenario.start[model.index(model.flows[model.new_case_flows[0]].target)] > 0
-    if seeded and len(found.endemic) == 1 and found.endemic[0].stable and len(found.stable) == 1:
-        return found.endemic[0].state
-    return None
-
-
-def _follow(scenario: Scenario, found: Equilibria) -> Array | None:
-    """Run on, far past the horizon, until the state is beside an equilibrium."""
-    repelling = all(
-        point.isolated and not (point.stable or point.marginal) for point in found.feasible
-    )
-    frozen = dormant(scenario.model.system.rhs(), scenario.final_values, np.array(scenario.start))
-    if found.feasible and repelling and not frozen.any():
-        return None
-    rates = np.abs([root.real for point in found.feasible for root in point.eigenvalues])
-    rates = rates[rates > 1e-12 * rates.max(initial=0)]
-    wait = 20 / rates.min() if rates.size else scenario.t_end
-    last_change = max(scenario.change_times, default=0.0)
-    for stretch in (1.0, 10.0, 300.0):
-        # Memory fades as a power of time, so below order 1 the approach takes far longer.
-        end = last_change + (wait * stretch * (100 - 99 * scenario.order)) ** (1 / scenario.order)
-        problem = Problem.of(scenario, end=end)
-        times = np.array([(last_change + end) / 2, end])
-        try:
-            with explained_failures(problem):
-                if scenario.order < 1:
-                    before, state = caputo.solve(problem, scenario.order)(times)
-                else:
-                    before, state = lsoda.solve(problem)(times)
-        except SolveError:
-            return None
-        destination = _beside(scenario, found, before, state)
-        if destination is not None:
-            return destination
-    return None
-
-
-def _beside(scenario: Scenario, found: Equilibria, before: Array, state: Array) -> Array | None:
-    affected = scenario.model.affected_mask
-    size = max(np.abs(state).sum(), 1e-9 * sum(scenario.start), 1e-300)
-    level = np.abs(state[affected]).sum()
-    closeness = 1e-3 if scenario.order == 1 else 2e-2
-    for point in found.stable:
-        rivals = [other.state @ affected for other in found.feasible if other is not point]
-        own = point.state @ affected
-        gap = min((abs(rival - own) for rival in rivals), default=size)
-        if abs(level - own) < 0.1 * gap and np.abs(state - point.state).max() < closeness * size:
-            return point.state
-    # A continuum of equilibria, or an unstable one that nobody is there to leave.
-    if level <= closeness**2 * size and not _regrowing(scenario, state):
-        return np.where(affected, 0.0, state)
-    if np.abs(state - before)[affected].max(initial=0) < 1e-6 * level:
-        return state
-    return None
-
-
-def _regrowing(scenario: Scenario, state: Array) -> bool:
-    """Whether a low level is only a trough between waves."""
-    system, values = scenario.model.system, scenario.final_values
-    present = scenario.model.affected_mask & ~dormant(system.rhs(), values, state.clip(0))
-    block = np.nan_to_num(system.jacobian()(state, values)[present][:, present])
-    return bool(np.linalg.eigvals(block).real.max(initial=0) > 1e-9 * np.abs(block).max(initial=0))
+def _unseeded(scenario: Scenario) -> bool:
+    model = scenario.model
+    entries = [model.index(model.flows[flow].target) for flow in model.new_case_flows]
+    start = np.array(scenario.start)
+    eras = (Conditions.of(scenario, time) for time in (0.0, *scenario.change_times))
+    return bool(entries) and not any(fillable(era, start)[entries].any() for era in eras)

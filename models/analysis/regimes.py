@@ -9,7 +9,8 @@ from contourpy import contour_generator
 from models.analysis.bifurcation import Diagram, find_diagram
 from models.analysis.conditions import Conditions
 from models.analysis.continuation import Span
-from models.analysis.equilibria import Equilibria
+from models.analysis.cycle_search import cycle_around
+from models.analysis.equilibria import Equilibria, equilibria
 from models.analysis.reproduction import reproduction_numbers
 from models.base import budget
 from models.base.arrays import Array
@@ -21,7 +22,7 @@ REGIMES = {
     "either": "Either, by the start",
     "two-levels": "Low or high, by the start",
     "endemic": "Persists",
-    "none": "No stable state",
+    "none": "No stable state: cycles or growth",
 }
 _ROWS = 25
 _BISECTIONS = 4
@@ -66,30 +67,39 @@ def _regime(drug_free_stable: bool, stable_endemic: int) -> str:
 
 
 def regime_of(found: Equilibria) -> str:
+    """By the equilibria alone."""
     endemic = sum(point.endemic for point in found.stable)
     return _regime(len(found.stable) > endemic, endemic)
+
+
+def regime_at(conditions: Conditions) -> str:
+    """Beside a stable drug-free state, a stable cycle also keeps addiction going."""
+    regime = regime_of(equilibria(conditions))
+    return "either" if regime == "drug-free" and cycle_around(conditions) else regime
 
 
 def regime_map(conditions: Conditions, x: Axis, y: Axis) -> RegimeMap:
     """Cached without the two parameters' own values, which the map does not depend on."""
     for axis in (x, y):
         index = conditions.model.parameter_index(axis.parameter)
-        conditions = conditions.with_value(index, axis.span.value(0.5) or axis.span.high)
+        conditions = conditions.with_value(index, axis.span.unremarkable)
     return _regime_map(conditions, x, y)
 
 
-def _read_row(diagram: Diagram, y: float) -> Row:
+def _read_row(conditions: Conditions, diagram: Diagram, y: float) -> Row:
     span = diagram.span
     inner = [point for point in diagram.points if span.low < point.value < span.high]
     edges = (span.low, *(point.value for point in inner), span.high)
     regimes = []
     for left, right in pairwise(edges):
         middle = 0.499 * left + 0.501 * right
-        stable = [
-            b for b in diagram.branches if b.stable and b.values.min() <= middle < b.values.max()
-        ]
-        endemic = sum(branch.endemic for branch in stable)
-        regimes.append(_regime(len(stable) > endemic, endemic))
+        here = [b for b in diagram.branches if b.values.min() <= middle < b.values.max()]
+        endemic = sum(branch.stable and branch.endemic for branch in here)
+        regime = _regime(sum(branch.stable for branch in here) > endemic, endemic)
+        if regime == "drug-free" and any(branch.swinging for branch in here):
+            index = conditions.model.parameter_index(diagram.parameter)
+            regime = regime_at(conditions.with_value(index, middle))
+        regimes.append(regime)
     return Row(y, edges, tuple(point.kind for point in inner), tuple(regimes))
 
 
@@ -109,7 +119,7 @@ def _regime_map(conditions: Conditions, x: Axis, y: Axis) -> RegimeMap:
         except NotApplicableError:
             diagram = Diagram(x.parameter, x.span, (), (), ())
         troubled |= any("could not" in warning for warning in diagram.warnings)
-        rows[place] = _read_row(diagram, value)
+        rows[place] = _read_row(conditions.with_value(up, value), diagram, value)
 
     def refine(low: float, high: float, depth: int) -> None:
         if depth and rows[low].pattern != rows[high].pattern:

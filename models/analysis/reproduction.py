@@ -9,16 +9,19 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import eig
 
+from models.analysis import stability
 from models.analysis.conditions import Conditions
 from models.base import budget
 from models.base.arrays import Array, Mask, least_step, solve_each
 from models.base.cache import cached
+from models.base.numbers import beside_threshold
 from models.errors import NotApplicableError, SolveError
 from models.model import Model
 from models.scenario import Segment
 from models.solvers import lsoda
-from models.solvers.problem import Problem, explained_failures
+from models.solvers.problem import Problem, dormant, explained_failures
 
+AT_THRESHOLD = 1e-12  # nearer to 1 than this, rounding decides which side R0 is on
 _FAR_GROWN = 1e15  # times its start, at which a growing population stands for its limit
 
 
@@ -32,7 +35,8 @@ def susceptible(model: Model) -> Mask:
 def _everyone_susceptible(conditions: Conditions) -> Array:
     model, anchor = conditions.model, np.array(conditions.anchor)
     state, at_risk = np.zeros(len(anchor)), susceptible(model)
-    for group in conditions.structure.groups:
+    for joined in conditions.structure.groups:
+        group = joined & ~conditions.structure.tallies
         members = group & at_risk if (group & at_risk).any() else group & ~model.affected_mask
         if members.any():
             shares = anchor[members] if anchor[members].any() else np.ones(members.sum())
@@ -40,9 +44,14 @@ def _everyone_susceptible(conditions: Conditions) -> Array:
     return state if state.any() or conditions.structure.depends_on_start else at_risk * 1.0
 
 
+def _free(conditions: Conditions) -> Mask:
+    """The compartments that a drug-free state has to settle."""
+    return ~conditions.model.affected_mask & ~conditions.structure.tallies
+
+
 def _newton_step(conditions: Conditions, states: Array, sets: Array) -> tuple[Array, Array]:
-    """The step of the unaffected compartments towards rest, and the linearisation it used."""
-    free, laws = ~conditions.model.affected_mask, conditions.structure.laws
+    """The step of the free compartments towards rest, and the linearisation it used."""
+    free, laws = _free(conditions), conditions.structure.laws
     linear = conditions.model.system.linearisation()(states, sets)
     matrix, residual = linear[:, free, :-2][..., free].real, linear[:, free, -1]
     if not conditions.structure.depends_on_start:
@@ -54,7 +63,7 @@ def _newton_step(conditions: Conditions, states: Array, sets: Array) -> tuple[Ar
 
 def _settle(conditions: Conditions, states: Array, sets: Array) -> Array:
     """Newton's method. NaN where it finds no non-negative state that the unaffected keep to."""
-    free, states = ~conditions.model.affected_mask, states.copy()
+    free, states = _free(conditions), states.copy()
     for _ in range(30):
         step, linear = _newton_step(conditions, states, sets)
         size = np.abs(states).max(axis=1, keepdims=True)
@@ -62,11 +71,14 @@ def _settle(conditions: Conditions, states: Array, sets: Array) -> Array:
             break
         states[:, free] -= step
     block = np.nan_to_num(linear[:, free, :-2][..., free], posinf=0, neginf=0)
-    speed = np.abs(block).max(axis=(1, 2), initial=0)[:, None]
-    good = (np.abs(linear[..., -1]) <= 1e-11 * speed * size).all(axis=1)
+    speed = np.abs(block).max(axis=(1, 2))[:, None]
+    if conditions.structure.depends_on_start:
+        # Where births balance deaths the slopes cancel, and only the flows tell what is small.
+        flows = np.abs(conditions.model.system.rates()(states, sets))
+        speed = np.fmax(speed, flows.max(axis=1, keepdims=True) / size)
+    good = (np.abs(linear[:, free, -1]) <= 1e-11 * speed * size).all(axis=1)
     good &= (states >= -1e-12 * size).all(axis=1)
-    if not conditions.structure.single_route:
-        good &= (np.linalg.eigvals(block).real <= 1e-9 * speed).all(axis=1)
+    good &= (np.linalg.eigvals(block).real <= 1e-9 * speed).all(axis=1)
     if conditions.structure.laws.size:
         good &= np.isclose(states @ conditions.structure.laws.T, conditions.totals).all(axis=1)
     return np.where(good[:, None], np.where(states > 1e-14 * size, states, 0.0), np.nan)
@@ -75,15 +87,27 @@ def _settle(conditions: Conditions, states: Array, sets: Array) -> Array:
 def drug_free_states(conditions: Conditions, sets: Array) -> Array:
     """One state for each row of `sets`; NaN where there is none."""
     guess = _everyone_susceptible(conditions)
+    states = np.tile(guess, (len(sets), 1))
+    if not _free(conditions).any():
+        states *= np.nan if conditions.totals.any() else 0.0
+        states[_start_unprompted(conditions.model, states, sets)] = np.nan
+        return states
     with np.errstate(all="ignore"):
-        states = _settle(conditions, np.tile(guess, (len(sets), 1)), sets)
-        if not conditions.structure.single_route:
+        states = _settle(conditions, states, sets)
+        unsettled = np.flatnonzero(np.isnan(states[:, 0]))
+        if unsettled.size and not conditions.structure.single_route:
             # With nonlinear births Newton's method may find the empty population instead.
-            for row in np.flatnonzero(np.isnan(states[:, 0])):
+            for row in unsettled[np.isnan(_grown(conditions, sets[unsettled])[:, 0])]:
                 budget.check()
-                rested = _run_to_rest(conditions.model, guess, sets[row])
+                rested = _run_to_rest(conditions.model, guess, sets[row]) * _free(conditions)
                 states[row] = _settle(conditions, rested[None], sets[row : row + 1])[0]
+    states[_start_unprompted(conditions.model, states, sets)] = np.nan
     return states
+
+
+def _start_unprompted(model: Model, states: Array, sets: Array) -> Mask:
+    """Where new cases arise although nobody is affected."""
+    return model.system.rhs()(states, sets)[:, model.affected_mask].max(axis=1) > 0
 
 
 def _run_to_rest(model: Model, start: Array, values: Array) -> Array:
@@ -91,7 +115,7 @@ def _run_to_rest(model: Model, start: Array, values: Array) -> Array:
     problem = Problem(model, start, [Segment(0, horizon, tuple(values.tolist()))])
     try:
         with explained_failures(problem):
-            return lsoda.solve(problem, 1e-5)(np.array([horizon]))[0] * ~model.affected_mask
+            return lsoda.solve(problem, 1e-5)(np.array([horizon]))[0]
     except SolveError:
         return start * np.nan
 
@@ -119,10 +143,17 @@ def reproduction_numbers(conditions: Conditions, sets: Array, states: Array | No
     if not conditions.model.new_case_flows:
         return np.full(len(sets), np.nan)
     states = drug_free_states(conditions, sets) if states is None else states
-    numbers, restless = _spectral_radii(conditions.model, states, sets), np.isnan(states[:, 0])
+    numbers = _unchecked_numbers(conditions, sets, states)
+    numbers[_contradicted(conditions, sets, states, numbers)] = np.nan
+    return numbers
+
+
+def _unchecked_numbers(conditions: Conditions, sets: Array, states: Array) -> Array:
+    numbers = _spectral_radii(conditions.model, states, sets)
+    restless = np.isnan(numbers) & ~(states > 0).any(axis=1)
     if restless.any():
-        # With births but no exits, those at risk grow for ever. R0 is then its limit, if it has
-        # one, as when contacts are divided by the total.
+        # A population may grow or shrink for ever. R0 is then its limit, if it has one, as when
+        # contacts are divided by the total.
         far, further = (
             _spectral_radii(
                 conditions.model, _grown(conditions, sets[restless], size), sets[restless]
@@ -133,15 +164,51 @@ def reproduction_numbers(conditions: Conditions, sets: Array, states: Array | No
     return numbers
 
 
+def _contradicted(conditions: Conditions, sets: Array, states: Array, numbers: Array) -> Mask:
+    """Where R0 and the eigenvalues of the drug-free state disagree on its stability.
+
+    That happens when the affected compartments leave out somebody who passes addiction on.
+    """
+    rows = np.isfinite(numbers) & (np.abs(numbers - 1) > 1e-6) & (states > 0).any(axis=1)
+    spectra = stability.eigenvalues(conditions, states[rows], sets[rows])
+    growth = spectra.real.max(axis=1, initial=-np.inf)
+    noise = 1e-12 * np.abs(spectra).max(axis=1, initial=0)
+    rows[rows] = np.where(numbers[rows] < 1, growth > noise, growth < -noise)
+    return rows
+
+
 def _grown(conditions: Conditions, sets: Array, size: float = _FAR_GROWN) -> Array:
-    """A drug-free population that has grown `size`-fold at a constant rate; NaN if it does not."""
-    model, start = conditions.model, _everyone_susceptible(conditions)
+    """A drug-free population of `size` times its start, in the proportions to which it tends.
+
+    NaN unless it grows by a constant number, or changes in proportion to itself.
+    """
+    model, free = conditions.model, _free(conditions)
+    start = np.tile(_everyone_susceptible(conditions), (len(sets), 1))
+    total, rhs = size * (start[0].sum() or 1.0), model.system.rhs()
     with np.errstate(all="ignore"):
-        drift = model.system.rhs()(np.tile(start, (len(sets), 1)), sets)
-        states = start + drift / drift.sum(axis=1, keepdims=True) * size * (start.sum() or 1.0)
-    steady = np.isclose(model.system.rhs()(states, sets), drift, atol=0) & (drift >= 0)
-    steady &= (drift == 0) | ~model.affected_mask
-    return np.where(steady.all(axis=1, keepdims=True), states, np.nan)
+        drift = rhs(start, sets) * ~conditions.structure.tallies
+        pushed = start + drift / drift.sum(axis=1, keepdims=True) * total
+        steady = (np.isclose(rhs(pushed, sets), drift, atol=0) & (drift >= 0))[:, free].all(axis=1)
+        proportional = np.isclose(rhs(size * start, sets), size * drift, atol=0)[:, free].all(1)
+        states = np.where(steady[:, None], pushed, np.nan)
+        if proportional.any() and free.any():
+            leading = _leading_proportions(conditions, start[proportional], sets[proportional])
+            states[proportional] = total * leading
+    states[_start_unprompted(model, states, sets)] = np.nan
+    return states
+
+
+def _leading_proportions(conditions: Conditions, starts: Array, sets: Array) -> Array:
+    """Of a linear population: the mode that outgrows all others that its start contains."""
+    free = _free(conditions)
+    jacobians = conditions.model.system.jacobian()(starts, sets)[:, free][..., free]
+    rates, modes = np.linalg.eig(np.nan_to_num(jacobians, posinf=0, neginf=0))
+    amounts = solve_each(modes, starts[:, free, None].astype(modes.dtype))[..., 0]
+    contained = np.abs(amounts) > 1e-9 * starts.sum(axis=1, keepdims=True)
+    leader = np.where(contained, rates.real, -np.inf).argmax(axis=1)
+    proportions = np.zeros_like(starts)
+    proportions[:, free] = np.abs(modes[np.arange(len(sets)), :, leader])
+    return proportions / proportions.sum(axis=1, keepdims=True)
 
 
 def _spectral_radii(model: Model, states: Array, sets: Array) -> Array:
@@ -155,11 +222,15 @@ def _spectral_radii(model: Model, states: Array, sets: Array) -> Array:
 
 @dataclass(frozen=True)
 class Threshold:
-    """`r0` is None where it is undefined, and `reason` then says why."""
+    """`r0` is None where it is undefined, and `reason` then says why.
+
+    With `unprompted`, people become affected without contact.
+    """
 
     drug_free: Array | None
     r0: float | None
     reason: str = ""
+    unprompted: bool = False
 
     def required_r0(self) -> float:
         if self.r0 is None:
@@ -172,25 +243,42 @@ def threshold(conditions: Conditions) -> Threshold:
     return find_threshold(conditions)
 
 
+def _starts_without_contact(conditions: Conditions) -> bool:
+    """Whether a population in which nobody is affected comes to have cases all the same."""
+    model = conditions.model
+    empty = dormant(model.system.rhs(), conditions.values, _everyone_susceptible(conditions))
+    return not empty[model.affected_mask].all()
+
+
 def find_threshold(conditions: Conditions) -> Threshold:
-    sets = np.array([conditions.values])
+    model, sets = conditions.model, np.array([conditions.values])
     states = drug_free_states(conditions, sets)
-    r0 = float(reproduction_numbers(conditions, sets, states)[0])
     state = None if np.isnan(states[0, 0]) else states[0]
-    if np.isfinite(r0):
-        return Threshold(state, r0)
-    if not conditions.model.new_case_flows:
+    at_risk = state is not None and (state * susceptible(model)).any()
+    unprompted = not at_risk and _starts_without_contact(conditions)
+    numbers = _unchecked_numbers(conditions, sets, states) if model.new_case_flows else None
+    if unprompted:
+        cause = "people start without contact"
+        cause += ", so there is no drug-free steady state" if state is None else ""
+    elif model.affected_mask.all():
+        cause = "every compartment counts as affected, so nobody is there to become a new case"
+    elif numbers is None:
         cause = "no flow leads into the affected compartments from outside them"
-    elif state is None:
+    elif _contradicted(conditions, sets, states, numbers)[0]:
         cause = (
-            "there is no drug-free steady state. The population grows without bound or "
-            "vanishes, or new cases arrive even when nobody is affected"
+            f"it would be {beside_threshold(numbers[0])}, yet the drug-free state is "
+            f"{'unstable' if numbers[0] < 1 else 'stable'}. The affected compartments should be "
+            "those who recruit, and all who can come to do so without new contact"
         )
-    elif np.isinf(r0):
+    elif np.isfinite(numbers[0]):
+        return Threshold(state, float(numbers[0]))
+    elif state is None:
+        cause = "there is no drug-free steady state, as the population never comes to rest"
+    elif np.isinf(numbers[0]):
         cause = "nobody ever leaves the affected compartments, so each case recruits without end"
     else:
         cause = "a rate or its slope has no value at the drug-free state, as when dividing by zero"
-    return Threshold(state, None, f"R0 is not defined here: {cause}.")
+    return Threshold(state, None, f"R0 is not defined here: {cause}.", unprompted)
 
 
 def elasticities(conditions: Conditions) -> dict[str, float]:
@@ -201,11 +289,16 @@ def elasticities(conditions: Conditions) -> dict[str, float]:
         raise NotApplicableError("R0 is zero here, so its relative changes are not defined.")
     tiny, values = 1e-30, np.array(conditions.values)
     sets = values * (1 + 1j * tiny * np.eye(len(values)))
-    rest = _grown(conditions, values[None])[0] if found.drug_free is None else found.drug_free
+    rest = found.drug_free
+    at_rest = rest is not None and rest.any()
+    if rest is None or not at_rest:
+        rest = _grown(conditions, values[None])[0]
+    if (not at_rest or conditions.structure.depends_on_start) and (rest > 0).sum() > 1:
+        return _elasticities_by_differences(conditions)
     states = np.tile(rest, (len(values), 1)).astype(complex)
     with np.errstate(all="ignore"):
-        if found.drug_free is not None:
-            states[:, ~model.affected_mask] -= 1j * _newton_step(conditions, states, sets)[0].imag
+        if at_rest:
+            states[:, _free(conditions)] -= 1j * _newton_step(conditions, states, sets)[0].imag
         matrices = np.nan_to_num(_next_generation(model, states, sets))
     if not len(values):
         return {}
@@ -215,3 +308,15 @@ def elasticities(conditions: Conditions) -> dict[str, float]:
     slopes = left @ matrices.imag @ right / (left @ right) / tiny / r0
     slopes[np.abs(slopes) < 1e-13] = 0.0
     return dict(zip(model.parameter_names, slopes.tolist(), strict=True))
+
+
+def _elasticities_by_differences(conditions: Conditions) -> dict[str, float]:
+    """Where a parameter shifts the drug-free proportions in a way that Newton's step misses."""
+    step, values = 1e-4, np.array(conditions.values)
+    up, down = (
+        np.log(reproduction_numbers(conditions, values * np.exp(shift * np.eye(len(values)))))
+        for shift in (step, -step)
+    )
+    slopes = ((up - down) / (2 * step)).round(7).tolist()
+    names = conditions.model.parameter_names
+    return {name: slope for name, slope in zip(names, slopes, strict=True) if np.isfinite(slope)}

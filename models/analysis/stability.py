@@ -6,18 +6,38 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.analysis.conditions import Conditions
-from models.base.arrays import Array, Values
+from models.base.arrays import Array, Mask, Values
 
 Spectrum = NDArray[np.complexfloating]
 
 
-def eigenvalues(conditions: Conditions, states: Array, sets: Array | Values) -> Spectrum:
-    """Largest real part first. A conserved total is no direction of change and is left out."""
-    basis = conditions.structure.free_directions
-    jacobians = conditions.model.system.jacobian()(states, sets)
+def _jacobians(conditions: Conditions, states: Array, sets: Array | Values) -> Array:
     # A root's slope is infinite at zero; a huge finite one gives the same verdict.
-    jacobians = basis.T @ np.nan_to_num(jacobians, posinf=1e100, neginf=-1e100) @ basis
+    jacobians = conditions.model.system.jacobian()(states, sets)
+    return np.nan_to_num(jacobians, posinf=1e100, neginf=-1e100)
+
+
+def eigenvalues(conditions: Conditions, states: Array, sets: Array | Values) -> Spectrum:
+    """Largest real part first. A conserved total or a tally is no direction of change."""
+    structure, jacobians = conditions.structure, _jacobians(conditions, states, sets)
+    if structure.replaced_rows:
+        jacobians = jacobians[..., structure.kept_rows, :] @ structure.embedding
     return np.sort_complex(np.linalg.eigvals(jacobians))[..., ::-1]
+
+
+def eigenvalues_among(conditions: Conditions, state: Array, present: Mask) -> Spectrum:
+    """As `eigenvalues`, for a run in which only the `present` compartments can hold anybody."""
+    structure = conditions.structure
+    moving = present & ~structure.tallies
+    block = _jacobians(conditions, state, conditions.values)[moving][:, moving]
+    spectrum = np.linalg.eigvals(block).astype(complex)
+    return spectrum[np.argsort(np.abs(spectrum))[conserved_among(conditions, moving) :]]
+
+
+def conserved_among(conditions: Conditions, moving: Mask) -> int:
+    """How many independent totals of these compartments cannot change."""
+    laws = conditions.structure.laws[:, moving]
+    return int(np.linalg.matrix_rank(laws)) if laws.any() else 0
 
 
 def margins(spectrum: Spectrum, order: float) -> Array:

@@ -1,5 +1,6 @@
 """Typed models: text to a `Model`, and any scenario back to text."""
 
+from dataclasses import replace
 from functools import lru_cache
 
 from models.base import limits
@@ -7,8 +8,8 @@ from models.base.numbers import exact, quoted, round_up
 from models.base.query import Pairs
 from models.errors import InputError
 from models.formats import antimony
-from models.language import expression
 from models.model import Compartment, Model, Openings, Parameter
+from models.model.roles import infer_affected, vital_parameters
 from models.scenario import Scenario
 
 ID = "custom"
@@ -32,22 +33,6 @@ S = 990                # At risk
 I = 10                 # With addiction
 R = 0                  # In recovery
 """
-
-
-def _likely_affected(text: antimony.ModelText) -> tuple[str, ...]:
-    """The target of the first flow that other people drive, and those who drive it."""
-    compartments = text.compartments
-    reach = {name: {name} for name in compartments}
-    for name, rule in text.definitions.items():
-        used = expression.names(expression.parse(rule))
-        reach[name] = set().union(*(reach.get(other, ()) for other in used))
-    for flow in text.flows:
-        used = flow.names
-        drivers = set().union(*(reach.get(name, ()) for name in used)) - {flow.source}
-        if flow.source and flow.target and drivers:
-            chosen = {flow.target, *used} - {flow.source}
-            return tuple(name for name in compartments if name in chosen)
-    return (next((flow.target for flow in text.flows if flow.target), compartments[0]),)
 
 
 def _parameter(name: str, value: float, label: str) -> Parameter:
@@ -77,20 +62,10 @@ def _chosen(names: tuple[str, ...], compartments: list[str], field: str) -> tupl
 
 @lru_cache(maxsize=16)
 def custom_model(source: str, affected: tuple[str, ...] = (), focus: tuple[str, ...] = ()) -> Model:
-    """Without `affected`, the likeliest compartments are taken. `focus` defaults to them."""
+    """Without `affected`, they are inferred from the rates. `focus` defaults to them."""
     text = antimony.read(source)
     names = text.compartments
-    affected = _chosen(affected, names, "affected") or _likely_affected(text)
-    focus = _chosen(focus, names, "model.focus") or affected
     parameters = [name for name in text.values if name not in names]
-    recruiting = [
-        name
-        for flow in text.flows
-        if flow.target in affected and flow.source not in affected
-        for name in flow.names
-        if name in parameters
-    ]
-    ranked = list(dict.fromkeys(recruiting + parameters))
     model = Model(
         id=ID,
         compartments=tuple(
@@ -101,13 +76,37 @@ def custom_model(source: str, affected: tuple[str, ...] = (), focus: tuple[str, 
             _parameter(name, text.values[name], text.labels.get(name, "")) for name in parameters
         ),
         flows=tuple(text.flows),
-        affected=affected,
-        focus=focus,
-        focus_label=f"People in {' + '.join(focus)}" if len(focus) < 5 else "People affected",
+        affected=(),
+        focus=(),
+        focus_label="",
         t_end=HORIZON,
         definitions=tuple(text.definitions.items()),
         text=source,
         shares=abs(sum(text.values.get(name, 0.0) for name in names) - 1) < 1e-6,
+    )
+    return _with_roles(
+        model, _chosen(affected, names, "affected"), _chosen(focus, names, "model.focus")
+    )
+
+
+def _with_roles(bare: Model, affected: tuple[str, ...], focus: tuple[str, ...]) -> Model:
+    """With who is affected, which parameters are levers, and what the views open on."""
+    affected = affected or infer_affected(bare).names
+    focus, vital = focus or affected, vital_parameters(bare)
+    recruiting = [
+        name
+        for flow in bare.flows
+        if flow.target in affected and flow.source not in affected
+        for name in flow.names
+        if name in bare.parameter_names
+    ]
+    ranked = list(dict.fromkeys([*recruiting, *bare.parameter_names]))
+    model = replace(
+        bare,
+        parameters=tuple(replace(p, lever="") if p.name in vital else p for p in bare.parameters),
+        affected=affected,
+        focus=focus,
+        focus_label=f"People in {' + '.join(focus)}" if len(focus) < 5 else "People affected",
         openings=Openings(
             view="model",
             sliders=tuple(ranked[:4]),

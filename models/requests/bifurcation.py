@@ -3,8 +3,13 @@
 from dataclasses import dataclass
 from typing import Self
 
+import numpy as np
+
 from models.analysis.bifurcation import Diagram, bifurcation
+from models.analysis.conditions import Conditions
 from models.analysis.continuation import Span
+from models.analysis.cycle_search import CycleRange, cycles_along
+from models.analysis.equilibria import growth_notes, without_growing
 from models.analysis.sweep import default_values
 from models.base import budget, limits
 from models.base.arrays import Values
@@ -33,8 +38,9 @@ class BifurcationRequest(Analysis):
     name = "bifurcation"
     fields = (VARY, FROM, TO, FAMILY, MEMBERS, AT_TIME)
     returns = (
-        "`branches: [{stable, endemic, value, R0, state}]`, `points: [{kind, value, R0, state}]`. "
-        "With `branch.family` these are the first member's, and `family` lists each member"
+        "`branches: [{stable, endemic, value, R0, state}]`, `points: [{kind, value, R0, state}]`, "
+        "`cycles: [{value, period, low, high}]`. With `branch.family` these are the first "
+        "member's, and `family` lists each member"
     )
 
     moment: Moment
@@ -54,42 +60,54 @@ class BifurcationRequest(Analysis):
         members = MEMBERS.within(MEMBERS.read(query, usual), model.parameter(family).bounds, family)
         return cls(Moment.read(inputs), vary, span, family, members)
 
-    def run(self) -> list[Diagram]:
-        """One diagram for each member of the family, or the scenario's alone."""
+    def _each_conditions(self) -> list[Conditions]:
         conditions = self.moment.conditions
         if not self.family:
-            return [bifurcation(conditions, self.vary, self.span)]
+            return [conditions]
         index = conditions.model.parameter_index(self.family)
-        return [
-            bifurcation(conditions.with_value(index, value), self.vary, self.span)
-            for value in budget.progress(self.members)
-        ]
+        return [conditions.with_value(index, value) for value in self.members]
+
+    def run(self) -> list[Diagram]:
+        """One diagram for each member of the family, or the scenario's alone."""
+        members = budget.progress(self._each_conditions())
+        return [bifurcation(conditions, self.vary, self.span) for conditions in members]
+
+    def cycles(self) -> list[list[list[CycleRange]]]:
+        """For each diagram, its stable cycles in unbroken stretches."""
+        members = budget.progress(self._each_conditions())
+        return [cycles_along(conditions, self.vary, self.span) for conditions in members]
 
     def answer(self) -> Answer:
         model = self.moment.conditions.model
         diagrams = self.run()
-        json: Json = {"vary": self.vary} | _described(model, diagrams[0]) | self.moment.json()
+        described = [
+            _described(model, diagram, cycles)
+            for diagram, cycles in zip(diagrams, self.cycles(), strict=True)
+        ]
+        json: Json = {"vary": self.vary} | described[0] | self.moment.json()
         if self.family:
             first = {model.parameter(self.family).name: self.members[0]}
             json["parameters"] |= first
             json["family"] = [
-                {"parameter": self.family, "value": value} | _described(model, diagram)
-                for value, diagram in zip(self.members, diagrams, strict=True)
+                {"parameter": self.family, "value": value} | member
+                for value, member in zip(self.members, described, strict=True)
             ]
         warnings = [text for diagram in diagrams for text in diagram.warnings]
+        warnings += growth_notes(model, (b.growing for each in diagrams for b in each.branches))
         return Answer(json, lambda: self._table(diagrams), warnings)
 
     def _table(self, diagrams: list[Diagram]) -> ResultTable:
         model = self.moment.conditions.model
         columns = ["kind", "branch", "stable", self.vary, "R0", *model.compartment_names]
+        tables = list(map(_rows, diagrams, self.cycles()))
         if not self.family:
-            return ResultTable(columns, _rows(diagrams[0]))
-        members = zip(self.members, diagrams, strict=True)
-        rows = [[value, *row] for value, diagram in members for row in _rows(diagram)]
+            return ResultTable(columns, tables[0])
+        members = zip(self.members, tables, strict=True)
+        rows = [[value, *row] for value, table in members for row in table]
         return ResultTable([self.family, *columns], rows)
 
 
-def _described(model: Model, diagram: Diagram) -> Json:
+def _described(model: Model, diagram: Diagram, cycles: list[list[CycleRange]]) -> Json:
     return {
         "branches": [
             {
@@ -97,20 +115,37 @@ def _described(model: Model, diagram: Diagram) -> Json:
                 "endemic": branch.endemic,
                 "value": branch.values,
                 "R0": branch.r0,
-                "state": by_compartment(model, branch.states),
+                "state": without_growing(by_compartment(model, branch.states), branch.growing),
             }
             for branch in diagram.branches
         ],
         "points": [
-            {"kind": p.kind, "value": p.value, "R0": p.r0, "state": model.named(p.state)}
-            for p in diagram.points
+            {
+                "kind": point.kind,
+                "value": point.value,
+                "R0": point.r0,
+                "state": without_growing(model.named(point.state), point.growing),
+            }
+            for point in diagram.points
+        ],
+        "cycles": [
+            {"value": cycle.value, "period": cycle.period, "low": cycle.low, "high": cycle.high}
+            for stretch in cycles
+            for cycle in stretch
         ],
     }
 
 
-def _rows(diagram: Diagram) -> list[list[Cell]]:
+def _rows(diagram: Diagram, cycles: list[list[CycleRange]]) -> list[list[Cell]]:
     rows = []
     for number, branch in enumerate(diagram.branches, start=1):
         lead = ("branch", number, branch.stable)
-        rows += rows_of(branch.values, branch.r0, branch.states, lead=lead)
-    return rows + [[p.kind, None, None, p.value, p.r0, *p.state.tolist()] for p in diagram.points]
+        states = np.where(branch.growing, np.nan, branch.states)
+        rows += rows_of(branch.values, branch.r0, states, lead=lead)
+    for point in diagram.points:
+        state = np.where(point.growing, np.nan, point.state).tolist()
+        rows.append([point.kind, None, None, point.value, point.r0, *state])
+    for cycle in (cycle for stretch in cycles for cycle in stretch):
+        rows.append(["cycle lowest", None, True, cycle.value, None, *cycle.lowest.tolist()])
+        rows.append(["cycle highest", None, True, cycle.value, None, *cycle.highest.tolist()])
+    return rows

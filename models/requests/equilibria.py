@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Self
 
-from models.analysis.equilibria import equilibria
-from models.base.result_table import ResultTable
+from models.analysis.equilibria import equilibria, growth_notes
+from models.base.result_table import Cell, ResultTable
 from models.errors import NotApplicableError
 from models.requests.base import Analysis, Answer, Inputs
 from models.requests.common import AT_TIME, Moment
@@ -16,7 +16,10 @@ class EquilibriaRequest(Analysis):
 
     name = "equilibria"
     fields = (AT_TIME,)
-    returns = "`R0`, `equilibria: [{state, stable, marginal, endemic, eigenvalues}]`, `parameters`"
+    returns = (
+        "`R0`, `equilibria: [{state, stable, marginal, endemic, eigenvalues}]`, `parameters`, and "
+        "`complete`, which is false where a search may have missed one"
+    )
 
     moment: Moment
 
@@ -27,15 +30,11 @@ class EquilibriaRequest(Analysis):
     def answer(self) -> Answer:
         model = self.moment.conditions.model
         found = equilibria(self.moment.conditions)
-        if (
-            found.r0 is None
-            and (not found.feasible or found.threshold.drug_free is not None)
-            and model.new_case_flows
-        ):
-            raise NotApplicableError(found.threshold.reason)
+        if found.r0 is None and not found.feasible and model.new_case_flows:
+            raise NotApplicableError(f"No equilibrium was found. {found.threshold.reason}")
         listed = [
             {
-                "state": model.named(point.state),
+                "state": point.named(model),
                 "stable": point.stable,
                 "marginal": point.marginal,
                 "endemic": point.endemic,
@@ -44,12 +43,18 @@ class EquilibriaRequest(Analysis):
             for point in found.feasible
         ]
         columns = ["R0", "stable", "largest real part", *model.compartment_names]
-        rows = [
-            [found.r0, p.stable, max(p.eigenvalues.real.tolist(), default=None), *p.state.tolist()]
-            for p in found.feasible
+        rows: list[list[Cell]] = [
+            [
+                found.r0,
+                point.stable,
+                max(point.eigenvalues.real.tolist(), default=None),
+                *map(point.named(model).get, model.compartment_names),
+            ]
+            for point in found.feasible
         ]
+        warnings = [found.threshold.reason] if found.r0 is None else []
         return Answer(
-            {"R0": found.r0, "equilibria": listed} | self.moment.json(),
+            {"R0": found.r0, "equilibria": listed, "complete": found.complete} | self.moment.json(),
             lambda: ResultTable(columns, rows),
-            [found.threshold.reason] if found.r0 is None else [],
+            warnings + growth_notes(model, (point.growing for point in found.feasible)),
         )

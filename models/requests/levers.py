@@ -16,7 +16,9 @@ class LeversRequest(Analysis):
 
     name = "levers"
     fields = (AT_TIME,)
-    returns = "`time`, and `from_present` and `established`: `[{parameter, present, needed, r0}]`"
+    returns = (
+        "`time`, and `from_present` and `established`: `[{parameter, present, needed, r0, unsure}]`"
+    )
 
     scenario: Scenario
     time: float
@@ -37,4 +39,4 @@ class LeversRequest(Analysis):
             for need in needs
         ]
         columns = ["from", "parameter", "present", "needed", "R0"]
-        return Answer(asdict(result), lambda: ResultTable(columns, rows))
+        return Answer(asdict(result), lambda: ResultTable(columns, rows), result.warnings)

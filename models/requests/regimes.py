@@ -3,8 +3,7 @@
 from dataclasses import asdict, dataclass
 from typing import Self
 
-from models.analysis.equilibria import equilibria
-from models.analysis.regimes import Axis, RegimeMap, regime_map, regime_of
+from models.analysis.regimes import Axis, RegimeMap, regime_at, regime_map
 from models.base.fields import Number, Text
 from models.base.result_table import Cell, ResultTable
 from models.errors import InputError, NotApplicableError
@@ -56,7 +55,7 @@ class RegimesRequest(Analysis):
         json = {
             "x": across,
             "y": up,
-            "regime": regime_of(equilibria(self.moment.conditions)),
+            "regime": regime_at(self.moment.conditions),
             "rows": list(map(asdict, result.rows)),
             "curves": [
                 {"kind": kind, "x": line[:, 0], "y": line[:, 1]} for kind, line in result.curves

@@ -125,7 +125,7 @@ def test_both_equilibria_are_found_right_beside_a_fold(query, distance):
 def test_r0_of_exactly_one_is_marginal():
     scenario = load_scenario("rehabilitation", "rho=0.585")
     (point,) = found(scenario).feasible
-    assert (point.marginal, point.stable, outcome(scenario).kind) == (True, False, "drug-free")
+    assert (point.marginal, point.stable, outcome(scenario).kind) == (True, False, "dies-out")
 
 
 def test_the_infeasible_state_of_rehabilitation_is_kept_apart():
@@ -145,7 +145,7 @@ def test_memory_can_stabilise_an_unstable_focus():
         for shift in (-0.005, 0.005)
     ]
     assert (focus.stable, verdicts) == (False, [True, False])
-    assert outcome(typed(PREDATION, "I", K=3.5)).kind == "unsettled"
+    assert outcome(typed(PREDATION, "I", K=3.5)).kind == "cycles"
 
 
 def test_closed_populations_are_taken_at_their_starting_total():
@@ -153,7 +153,7 @@ def test_closed_populations_are_taken_at_their_starting_total():
     assert found(typed(mass_action, "I", **{"init.R": 1000})).r0 == pytest.approx(6)
     (rest,) = found(typed(SIR, "I")).feasible
     assert rest.state.tolist() == [1000, 0, 0]
-    assert outcome(typed(SIR, "I")).kind == "drug-free"
+    assert outcome(typed(SIR, "I")).kind == "dies-out"
     (sis,) = found(typed("S -> I; 0.3*S*I/(S + I)\nI -> S; 0.1*I\nS = 590; I = 10", "I")).endemic
     assert (sis.state, sis.stable) == (pytest.approx([200, 400]), True)
 
@@ -207,7 +207,7 @@ def test_the_separatrix_parts_the_basins():
         kinds = [
             outcome(scenario.starting_from({"A": a * f, "R": max(r, 0)})).kind for f in (0.99, 1.01)
         ]
-        assert kinds == ["drug-free", "endemic"]
+        assert kinds == ["dies-out", "persists"]
     x_and_y = [basin.outline.T for basin in drawn.basins]
     areas = [abs(x @ np.roll(y, 1) - y @ np.roll(x, 1)) / 2 for x, y in x_and_y]
     assert (len(areas), sum(areas)) == (2, pytest.approx(0.5))

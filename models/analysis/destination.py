@@ -1,0 +1,275 @@
+"""Where a run leads, judged stretch by stretch, and only ever on two kinds of evidence.
+
+The run must arrive, and the place must hold it: an equilibrium by its eigenvalues, a cycle by its
+multipliers, and a state that is one of a continuum by staying put far beyond the slowest rate.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from models.analysis import cycles, stability
+from models.analysis.conditions import Conditions
+from models.analysis.cycles import Cycle
+from models.analysis.equilibria import Equilibria, Equilibrium, classify, find_equilibria, tidied
+from models.analysis.newton import polish
+from models.analysis.running_on import DEEP_FLOOR, SHALLOW_FLOOR, Run, turnovers
+from models.base import budget
+from models.base.arrays import Array, Mask
+from models.errors import SolveError
+from models.solvers.lsoda import _WorkLimitError as WorkLimitError
+
+Kind = Literal["dies-out", "persists", "cycles", "grows", "unknown"]
+
+_MOST_STRETCHES = 70
+_ARRIVED = 1e-3  # relative distance from an attractor
+_VANISHED = 1e-10  # share of the population
+_BOUNDLESS = 1e12  # times the size of the start and of every equilibrium
+_SETTLING_TIMES = 30  # of the slowest decay
+_PATIENCE = 1e3  # times the slowest rate's time, where no eigenvalue can vouch for a state
+
+
+@dataclass(frozen=True)
+class Destination:
+    """`state` is None unless the run comes to rest. `doubt` says why the kind is unknown.
+
+    With `collapsed`, the population itself dwindles to nothing with addiction still in it.
+    """
+
+    kind: Kind
+    state: Array | None = None
+    cycle: Cycle | None = None
+    collapsed: bool = False
+    doubt: str = ""
+
+
+def unknown(doubt: str) -> Destination:
+    return Destination("unknown", doubt=doubt)
+
+
+def resting_at(conditions: Conditions, state: Array) -> Destination:
+    endemic = state[conditions.model.affected_mask].any()
+    return Destination("persists" if endemic else "dies-out", state)
+
+
+def attracts(conditions: Conditions, point: Equilibrium, present: Mask) -> bool:
+    """For a run that can only fill the `present` compartments. On the border, it may."""
+    if point.stable or present.all():
+        return point.stable or (point.marginal and not point.endemic)
+    spectrum = stability.eigenvalues_among(conditions, point.state, present)
+    return bool(stability.verdicts(spectrum, conditions.order) < 0) or (
+        point.marginal and not point.endemic
+    )
+
+
+def distances(states: Array, point: Equilibrium, others: list[Equilibrium], empty: float) -> Array:
+    """Relative, and smaller beside a neighbour. `empty` is what counts as 1 where `point` has 0."""
+    scale = np.where(point.state > 0, point.state, empty)
+    gaps = [(np.abs(other.state - point.state) / scale).max() for other in others]
+    nearest = min((gap for gap in gaps if gap > 0), default=np.inf)
+    return (np.abs(states - point.state) / scale).max(axis=1) / min(1.0, 100 * nearest)
+
+
+def slowest_rate(conditions: Conditions, found: Equilibria, state: Array) -> float:
+    rates = np.abs([root.real for point in found.feasible for root in point.eigenvalues])
+    rates = np.append(rates, turnovers(conditions, state))
+    return float(rates[rates > 1e-13 * rates.max(initial=0)].min(initial=np.inf))
+
+
+def destination(begin: Callable[[float], Run], found: Equilibria) -> Destination:
+    """Of the run that `begin` makes for a floor.
+
+    A floor under the troughs is harmless only where a single equilibrium awaits.
+    """
+    for floor in (SHALLOW_FLOOR, DEEP_FLOOR):
+        try:
+            run = begin(floor)
+        except SolveError as error:
+            return unknown(f"the run fails before its last intervention. {error.message[:-1]}")
+        # The totals that hold from here on are those that any interventions left behind.
+        anchored = replace(run.conditions, anchor=tuple(run.state.tolist()))
+        if not np.allclose(anchored.totals, run.conditions.totals, rtol=1e-7, atol=0):
+            run.conditions, found = anchored, find_equilibria(anchored)
+        follower = _Follower(run, found)
+        with np.errstate(all="ignore"):
+            end = follower.follow()
+        alone = len(found.stable) == 1 and end.state is found.stable[0].state
+        if end.kind == "unknown" or not run.lifted or alone:
+            return end
+        if follower.nudged and end.kind == "cycles" and not found.stable:
+            return end
+    return unknown(
+        "between waves addiction falls too low to compute with, and what follows depends on how low"
+    )
+
+
+class _Follower:
+    def __init__(self, run: Run, found: Equilibria) -> None:
+        self.run, self.found, self.conditions = run, found, run.conditions
+        self.affected = run.conditions.model.affected_mask
+        sizes = [float(point.state.sum()) for point in found.feasible]
+        self.first_size = float(run.state @ run.living)
+        self.size = max([self.first_size, *sizes]) or 1.0
+        self.slowest = min(slowest_rate(self.conditions, found, run.state), run.pace)
+        self.elapsed = 0.0
+        self.nudged = False
+        self.swinging = False
+
+    def follow(self) -> Destination:
+        if self._on_tipping_point():
+            return unknown("the start lies right on a tipping point, where any nudge decides")
+        duration, failures = self._first_stretch(), 0
+        for _ in range(_MOST_STRETCHES):
+            budget.check()
+            duration = min(duration, self._time_to_swell())
+            try:
+                states = self.run.advance(duration)
+                self.elapsed += duration
+                destination = self._judge(states, duration)
+            except WorkLimitError:
+                break
+            except SolveError as error:
+                duration, failures = duration / 8, failures + 1
+                if failures > _MOST_STRETCHES // 2:
+                    return unknown(f"the run could not be continued. {error.message[:-1]}")
+                continue
+            if destination:
+                return destination
+            duration *= 3 if failures or self.swinging else 10
+        if self.swinging:
+            return unknown("it keeps swinging, and had neither settled nor repeated itself")
+        return unknown("it was still changing when the longest run that we can afford ended")
+
+    def _on_tipping_point(self) -> bool:
+        state = self.run.state * self.run.living
+        return any(
+            np.allclose(state, point.state, rtol=1e-9, atol=0)
+            for point in self.found.endemic
+            if not point.marginal and not attracts(self.conditions, point, self.run.present)
+        )
+
+    def _first_stretch(self) -> float:
+        """Long enough to settle, but short enough to notice a cycle before paying for many."""
+        roots = np.array([root for point in self.found.endemic for root in point.eigenvalues])
+        swinging = np.abs(roots.imag[roots.real > -0.01 * np.abs(roots.imag)])
+        rate = max(self.slowest, swinging.max(initial=0) / 10)
+        if not self.found.stable:
+            rate = max(rate, self.run.pace / 100)
+        return _SETTLING_TIMES / rate
+
+    def _time_to_swell(self) -> float:
+        """In which a growing population stays far within what the solver can hold."""
+        state = self.run.state * self.run.living
+        if self.found.stable and state.sum() < 10 * self.size:
+            return np.inf
+        gain = self.conditions.model.system.rhs()(state, self.conditions.values) @ self.run.living
+        return 12 * max(state.sum(), self.size) / gain if gain > 0 else np.inf
+
+    def _judge(self, states: Array, duration: float) -> Destination | None:
+        late = states[len(states) // 2 :]
+        totals = states.sum(axis=1)
+        if totals[-1] > _BOUNDLESS * self.size:
+            return self._boundless(late)
+        if totals[-1] < self.first_size / _BOUNDLESS and not self._has_births():
+            return self._collapsed(states[np.argmax(totals < self.first_size / _BOUNDLESS) - 1])
+        for point in self.found.feasible:
+            if self._arrives(late, point):
+                return resting_at(self.conditions, point.state)
+        lively = ~self.run.at_floor(late.max(axis=0))
+        swings = np.ptp(late[:, lively], axis=0) / late[:, lively].max(axis=0)
+        turns = np.diff(np.sign(np.diff(late[:, lively][:, swings > _ARRIVED], axis=0)), axis=0)
+        self.swinging = bool((np.count_nonzero(turns, axis=0) >= 2).any())
+        if self.swinging:
+            return self._cycle(late, duration)
+        return self._at_rest(late)
+
+    def _has_births(self) -> bool:
+        return any(point.state.sum() > 0 for point in self.found.stable)
+
+    def _arrives(self, late: Array, point: Equilibrium) -> bool:
+        total = point.state.sum()
+        if not total or point.state[~self.run.present].any():
+            return False
+        others = [other for other in self.found.feasible if other is not point]
+        away = distances(late, point, others, _VANISHED / _ARRIVED * total)
+        earlier, later = (half.max() for half in np.split(away, 2))
+        closing = later < _ARRIVED and (later < earlier or later < 1e-5)
+        return bool(closing) and attracts(self.conditions, point, self.run.present)
+
+    def _at_rest(self, late: Array) -> Destination | None:
+        """At a state that the search did not list, or that is one of a continuum."""
+        conditions, run, state = self.conditions, self.run, late[-1].clip(0)
+        falling = (state < _VANISHED * state.sum()) & (state < 0.9 * late[0])
+        gone = falling | run.at_floor(state)
+        change = (np.ptp(late[:, ~gone], axis=0) / state[~gone]).max(initial=0)
+        if change > 1e-5:
+            return None
+        rest = tidied(conditions, np.where(gone, 0.0, state), 1e-300)
+        if (conditions.model.system.rhs()(rest, conditions.values)[gone] > 0).any():
+            return None
+        exact = polish(conditions, rest, rest > 0)
+        if exact is not None and np.allclose(exact, rest, rtol=_ARRIVED, atol=0):
+            rest = exact
+        spectrum = stability.eigenvalues_among(conditions, rest, run.present)
+        noise = 1e-9 * max(np.abs(spectrum).max(initial=0), self.slowest)
+        if (spectrum.real > noise).any():
+            if not self.nudged and (spectrum.real[spectrum.imag != 0] > noise).any():
+                self.nudged = True
+                run.nudge()
+            return None
+        slowest = np.abs(spectrum.real[np.abs(spectrum) > noise]).min(initial=self.slowest)
+        vouched = rest is exact and classify(conditions, rest).stable
+        if vouched or self.elapsed * max(slowest, noise) > _PATIENCE:
+            return resting_at(conditions, rest)
+        return None
+
+    def _cycle(self, late: Array, duration: float) -> Destination | None:
+        earlier, later = (
+            np.ptp(np.log(half.clip(self.run.floor)), 0) for half in np.split(late, 2)
+        )
+        if later.max() < 0.7 * earlier.max():
+            return None
+        lap = cycles.time_a_lap(self.run, duration / 4)
+        closed = lap and cycles.close(self.run, lap)
+        if not (lap and closed):
+            return None
+        if cycles.apart(self.run, lap, closed) > 0.02 * min(1.0, later.max()):
+            return None
+        cycle = cycles.describe(self.run, closed)
+        if self.run.at_floor(cycle.states[:, self.affected]).all():
+            return Destination("dies-out")
+        return Destination("cycles", cycle=cycle)
+
+    def _boundless(self, late: Array) -> Destination | None:
+        """The population has outgrown every scale of the model. Has the outlook stopped moving?"""
+        shares = late / late.sum(axis=1, keepdims=True)
+        level, share = late @ self.affected, shares @ self.affected
+        trend = level[-1] / max(level[0], self.run.floor)
+        extinct = bool(self.run.at_floor(level[-1]))
+        steady = np.ptp(shares, axis=0).max() < 1e-4 and (share[-1] < 1.001 * share[0] or extinct)
+        if steady and (extinct or (trend < 0.9 and level[-1] < _VANISHED * self.size)):
+            return Destination("dies-out")
+        if steady and trend > 1.01:
+            return Destination("grows")
+        if steady and np.ptp(level) < 1e-5 * level[-1]:
+            return Destination("persists", late[-1])
+        if self._scales_freely(late[-1]):
+            if steady and trend < 0.99:
+                return Destination("dies-out")
+            self.run.state = self.run.state / 1e6
+            return None
+        if late[-1].sum() > 1e6 * _BOUNDLESS * self.size:
+            return unknown("the population grows without bound, and addiction has no steady trend")
+        return None
+
+    def _scales_freely(self, state: Array) -> bool:
+        """Whether twice the people only means twice every flow, so that size does not matter."""
+        rates, values = self.conditions.model.system.rates(), self.conditions.values
+        return np.allclose(rates(state / 1e6, values) * 1e6, rates(state, values), atol=0)
+
+    def _collapsed(self, last_seen: Array) -> Destination:
+        """`last_seen` is the state before the population became too small to measure."""
+        endemic = last_seen @ self.affected > 1e-6 * last_seen.sum()
+        return Destination("dies-out", np.zeros(len(last_seen)), collapsed=bool(endemic))

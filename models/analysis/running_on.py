@@ -1,0 +1,123 @@
+"""A scenario run on far past its horizon, stretch by stretch.
+
+Between waves, addiction can fall below the smallest number that a computer holds, and would then
+never return. So every occupied compartment is fed a trickle that holds it at a floor. That only
+brings the next wave forward; `lifted` tells whether it did.
+"""
+
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from models.analysis.conditions import Conditions
+from models.analysis.faces import fillable
+from models.base.arrays import Array, Mask
+from models.errors import SolveError
+from models.model import Flow, Model, Parameter
+from models.scenario import Scenario
+from models.solvers import lsoda
+from models.solvers.problem import Problem, explained_failures
+
+# As shares of the population. The first is quick; the second is as deep as floats allow.
+SHALLOW_FLOOR = 1e-30
+DEEP_FLOOR = 1e-250
+_TOLERANCE = 1e-8
+_NEAR_FLOOR = 1e9  # a slowly draining compartment rests well above the nominal floor
+_SAMPLES = np.linspace(0, 1, 129)[1:]
+
+
+@lru_cache(maxsize=16)
+def _with_trickles(model: Model) -> Model:
+    taken = [*model.compartment_names, *model.parameter_names, *dict(model.definitions)]
+    prefix = "_" * (1 + max(len(name) - len(name.lstrip("_")) for name in taken))
+    names = {name: f"{prefix}{index}" for index, name in enumerate(model.compartment_names)}
+    added = (Parameter(name, 0.0, "", "", (0, 1)) for name in names.values())
+    return replace(
+        model,
+        variant=f"{model.variant} with trickles",
+        parameters=(*model.parameters, *added),
+        flows=(*model.flows, *(Flow("", target, name) for target, name in names.items())),
+    )
+
+
+def turnovers(conditions: Conditions, state: Array) -> Array:
+    """The rates at which the occupied compartments exchange their people, one for each flow."""
+    model = conditions.model
+    slopes = model.system.rate_gradients()(state, conditions.values)
+    rates = np.abs(slopes[model.stoichiometry.T < 0])
+    return rates[np.isfinite(rates) & (rates > 0)]
+
+
+class Run:
+    """Under the parameters that hold in the end. `state` is where the run has got to."""
+
+    def __init__(self, conditions: Conditions, state: Array, floor: float = SHALLOW_FLOOR) -> None:
+        self.conditions, self.state = conditions, state
+        self.living = ~conditions.structure.tallies
+        self.present = fillable(conditions, state)
+        self.floor = floor * (float(state @ self.living) or 1.0)
+        self.pace = float(turnovers(conditions, state).max(initial=0)) or 1.0
+        self.lifted = False
+        self._was_low = np.zeros(len(state), bool)
+
+    @classmethod
+    def after_changes(cls, scenario: Scenario, conditions: Conditions, floor: float) -> "Run":
+        """From the scenario's own start, through its last intervention."""
+        run = cls(conditions, np.array(scenario.start), floor)
+        if end := max(scenario.change_times, default=0.0):
+            fed = run._fed(scenario, run.state > 0)
+            states = run._solve(Problem.of(fed, end=end), end * _SAMPLES, _TOLERANCE)
+            run._arrive(states)
+            run.present = fillable(conditions, run.state)
+        return run
+
+    def _fed(self, scenario: Scenario, occupied: Mask) -> Scenario:
+        trickles = (self.floor * self.pace * occupied).tolist()
+        model = _with_trickles(scenario.model)
+        return replace(scenario, model=model, values=(*scenario.values, *trickles))
+
+    def _solve(self, problem: Problem, times: Array, tolerance: float) -> Array:
+        absolute = np.where(self.living, 1e-3 * self.floor, 1e30)
+        with explained_failures(problem):
+            states = lsoda._integrate(problem, times, tolerance, absolute)
+        # Negative noise in a trough would grow as fast as people do.
+        negative = (states < -0.1 * self.floor - 1e-7 * states.max(axis=0)) & self.living
+        if negative.any():
+            name = problem.model.compartment_names[np.argwhere(negative)[0, 1]]
+            raise SolveError(f"{name} falls below zero: a flow goes on when it is empty.")
+        return states
+
+    def path(self, state: Array, times: Array, tolerance: float = _TOLERANCE) -> Array:
+        """From any state, without moving the run on."""
+        conditions = self.conditions
+        held = Scenario(conditions.model, conditions.values, conditions.model.start, 1.0, 1.0)
+        problem = Problem.of(self._fed(held, self.present), end=float(times[-1]))
+        states = self._solve(replace(problem, start=state * self.living), times, tolerance)
+        return states * self.living
+
+    def advance(self, duration: float) -> Array:
+        """The states at even steps through the next stretch."""
+        states = self.path(self.state, duration * _SAMPLES)
+        self._arrive(states)
+        return states
+
+    def at_floor(self, states: Array) -> Mask:
+        return states < _NEAR_FLOOR * self.floor
+
+    def _arrive(self, states: Array) -> None:
+        low = np.logical_or.accumulate(self.at_floor(states) & (states > 0)) | self._was_low
+        self.lifted |= bool((low & (states > _NEAR_FLOOR**2 * self.floor)).any())
+        self._was_low, self.state = low[-1], states[-1].clip(0)
+
+    def nudge(self) -> None:
+        """Off an unstable state that the solver's own damping has settled on."""
+        self.state, self.lifted = beside(self.conditions, self.state, 1e-5), True
+
+
+def beside(conditions: Conditions, state: Array, share: float) -> Array:
+    """A state with the same totals, in which no compartment differs by more than `share`."""
+    structure = conditions.structure
+    change = structure.embedding @ state[structure.kept_rows]
+    largest = np.abs(change[state > 0] / state[state > 0]).max(initial=1.0)
+    return (state + share / largest * change).clip(0)
