@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from markupsafe import Markup
 
-from components.text.labels import Units, moment
+from components.text.labels import Units, capitalised
 from components.text.markup import render
 from components.text.verdict import r0_text, verdict
 from models.analysis.conditions import Conditions
@@ -49,8 +49,8 @@ def _course(scenario: Scenario, units: Units) -> tuple[str, str]:
     level = run.states @ scenario.model.focus_weights
     time, height = peak(scenario, run.t, level)
     if time > 0 and height > 1.005 * max(level[-1], outcome(scenario).level or 0):
-        return f"Peak, at {moment(scenario.model, time)}", units.amount(height)
-    return f"At {moment(scenario.model, scenario.t_end)}", units.amount(level[-1])
+        return f"Peak, {scenario.clock.at(time)}", units.amount(height)
+    return capitalised(scenario.clock.at(scenario.t_end)), units.amount(level[-1])
 
 
 def _r0_figure(scenario: Scenario) -> tuple[str, str]:

@@ -47,7 +47,7 @@ def time_axis(scenario: Scenario) -> Axis:
 
 
 def moment(model: Model, time: float) -> str:
-    return f"{model.time_unit.removesuffix('s') or 'time'} {rounded(time)}"
+    return model.clock.words(time)
 
 
 def change_marks(scenario: Scenario, labelled: bool = True) -> list[Mark]:

@@ -81,7 +81,7 @@ class Named:
 
 
 _PIN_NAME = "pin.name"
-SHARED_FIELDS = ("model", "affected", "model.focus", "t_end")
+SHARED_FIELDS = ("model", "affected", "model.focus", "t_end", "time.start", "time.unit")
 
 
 def pin_fields(scenario: Scenario) -> str:

@@ -25,11 +25,19 @@ class UnknownModelError(InputError):
 
 
 def model_by_key(
-    model_id: str, variant: str, text: str, affected: tuple[str, ...], focus: tuple[str, ...]
+    model_id: str,
+    variant: str,
+    text: str,
+    affected: tuple[str, ...],
+    focus: tuple[str, ...],
+    time_start: str = "",
+    time_unit: str = "",
 ) -> Model:
     if model_id == custom.ID:
-        return custom.custom_model(text, affected, focus)
-    return next(model for model in PAPERS[model_id].models if model.variant == variant)
+        model = custom.custom_model(text, affected, focus)
+    else:
+        model = next(model for model in PAPERS[model_id].models if model.variant == variant)
+    return model.dated(time_start, time_unit)
 
 
 # Compiled code cannot be pickled, so another process looks the model up by its key.
@@ -37,6 +45,11 @@ copyreg.pickle(Model, lambda model: (model_by_key, model.key))
 
 
 def find_model(model_id: str, query: Query) -> Model:
+    model = _declared_model(model_id, query)
+    return model.dated(own.TIME_START.read(query), own.TIME_UNIT.read(query))
+
+
+def _declared_model(model_id: str, query: Query) -> Model:
     if model_id not in MODEL_IDS:
         raise UnknownModelError(
             f"There is no model {quoted(model_id)}.{suggestion(model_id, list(MODEL_IDS))} "

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -10,6 +10,7 @@ import numpy as np
 
 from models.base import limits
 from models.base.arrays import Array, Mask, Values
+from models.base.clock import Clock, date_text, parse_date
 from models.base.fields import parameter_field
 from models.base.numbers import quoted
 from models.base.wording import suggestion
@@ -112,7 +113,10 @@ class Model:
     notes: tuple[str, ...] = ()  # what its author should know about how that text was read
     shares: bool = False
     population: int | None = None
+    people: float = 1.0  # whom a share of 1 stands for, in a model that is shown in people
     time_unit: str = ""
+    time_start: str = ""  # the year or date of time 0
+    redated: bool = False  # the user set those two
     ours_horizon: bool = False  # the paper gives none
     order: float = 1.0
     solver: str = "auto"
@@ -121,7 +125,8 @@ class Model:
 
     @cached_property
     def key(self) -> tuple[Any, ...]:
-        return (self.id, self.variant, self.text, self.affected, self.focus)
+        declared = (self.id, self.variant, self.text, self.affected, self.focus)
+        return (*declared, self.time_start, self.time_unit) if self.redated else declared
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Model) and self.key == other.key
@@ -133,6 +138,27 @@ class Model:
     def retained_bytes(self) -> int:
         """What a cached result keeps alive. The papers' models are in memory anyway."""
         return 20_000 + 400 * self.system.size if self.text else 0
+
+    @cached_property
+    def clock(self) -> Clock:
+        start = parse_date(self.time_start, "time.start") if self.time_start else None
+        return Clock(self.time_unit, start)
+
+    def dated(self, start: str, unit: str) -> "Model":
+        """The same equations on another calendar. What is left empty stays, or else is years."""
+        start = date_text(parse_date(start, "time.start")) if start else self.time_start
+        unit = unit or self.time_unit or ("years" if start else "")
+        if (start, unit) == (self.time_start, self.time_unit):
+            return self
+        notes = self.notes
+        if self.time_unit not in ("", unit) and not self.redated:
+            notes += (
+                f"The model's rates are per {self.time_unit.removesuffix('s')}. Time is shown in "
+                f"{unit} as asked, but the rates are not converted.",
+            )
+        model = replace(self, time_start=start, time_unit=unit, redated=True, notes=notes)
+        vars(model)["system"] = self.system  # compiled once, whatever the calendar
+        return model
 
     @cached_property
     def system(self) -> System:

@@ -4,6 +4,7 @@ A model's parameters and `init.<compartment>` are fields too. `Scenario.from_que
 """
 
 from models.base import limits
+from models.base.clock import DAYS
 from models.base.fields import Choice, Field, Names, Number, Repeated, Text
 from models.scenario import SOLVERS
 
@@ -36,6 +37,21 @@ FOCUS = Names(
     "Level",
     "On `custom`: the compartments summed as the level of addiction",
     longest=limits.NAME_LIST,
+)
+TIME_START = Text(
+    "time.start",
+    "Starts in",
+    "The year or date of model time 0, such as `2013`, `2013-07` or `2013-07-04`. Pages and "
+    "documents then speak in calendar time; links and the API keep to model time",
+    hint="no calendar",
+    size=10,
+)
+TIME_UNIT = Choice(
+    "time.unit",
+    "Time is in",
+    "The unit of model time. With a start, it is the model's own or else years",
+    {unit: unit.capitalize() for unit in DAYS},
+    "",
 )
 VIEW = Choice("view", "View", "The page's tab")
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from models.base import limits
 from models.base.arrays import Values
+from models.base.clock import Clock
 from models.base.numbers import check_range, exact
 from models.base.query import Pairs, Query, blame, encode
 from models.errors import InputError
@@ -110,6 +111,9 @@ class Scenario:
             pairs += (
                 [("model.focus", ",".join(model.focus))] if model.focus != model.affected else []
             )
+        if model.redated:
+            dating = (("time.start", model.time_start), ("time.unit", model.time_unit))
+            pairs += [(name, value) for name, value in dating if value]
         pairs += [
             (name, exact(self.get(name)))
             for name in quantity_fields(model)
@@ -131,6 +135,10 @@ class Scenario:
     def in_shares(self) -> bool:
         """A model written in shares can still be started from head counts, as `education` is."""
         return self.model.shares and sum(self.start) < 10
+
+    @property
+    def clock(self) -> Clock:
+        return self.model.clock
 
     @property
     def method(self) -> str:
@@ -205,5 +213,5 @@ class Scenario:
 
 def read_people(scenario: Scenario, query: Query) -> float:
     """How many people a share of 1 stands for; 1 where the scenario already counts people."""
-    people = query.number("show.people", 1.0, 1, limits.POPULATION)
+    people = query.number("show.people", scenario.model.people, 1, limits.POPULATION)
     return people if scenario.in_shares else 1.0

@@ -39,9 +39,10 @@ class Change:
         return f"{'cut' if self.amount < 0 else 'raise'} {subject} by {rounded(abs(self.amount))}%"
 
     def sentence(self, model: Model) -> str:
-        clock = model.time_unit.removesuffix("s") or "time"
-        ending = "" if self.until is None else f" until {rounded(self.until, 6)}"
-        return f"{self.action(model)} from {clock} {rounded(self.time, 6)}{ending}"
+        clock, ending = model.clock, ""
+        if self.until is not None:
+            ending = f" until {clock.words(self.until) if clock.start else rounded(self.until, 6)}"
+        return f"{self.action(model)} from {clock.words(self.time, 6)}{ending}"
 
 
 def parse_change(text: str, model: Model) -> Change:

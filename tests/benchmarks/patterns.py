@@ -34,7 +34,10 @@ def patterns():
                 yield f"{place} {name}", value, bool(used) and used <= {"match", "fullmatch"}
         for call in ast.walk(ast.parse(source)):
             function = getattr(call, "func", None)
-            if getattr(getattr(function, "value", None), "id", "") == "re" and function.attr in _METHODS:
+            if (
+                getattr(getattr(function, "value", None), "id", "") == "re"
+                and function.attr in _METHODS
+            ):
                 try:
                     text = eval(ast.unparse(call.args[0]), dict(names))
                 except NameError:  # built from local values
@@ -58,7 +61,9 @@ def main():
         second = seconds(pattern, anchored, piece, FACTOR * SHORT)
         if second > 0.02 and second > 3 * FACTOR * first:
             slow += 1
-            print(f"{place}: {second / first:.0f} times as long for {FACTOR} times as much {piece!r}")
+            print(
+                f"{place}: {second / first:.0f} times as long for {FACTOR} times as much {piece!r}"
+            )
     print(f"{slow} of {len(found)} patterns take more than linear time.")
 
 
