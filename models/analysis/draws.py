@@ -4,18 +4,18 @@ Both are given about a baseline. Where a scenario has moved a quantity from ther
 with it, so that two scenarios are paired set by set and differ only by what was changed.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from models.base.arrays import Array, Values
+from models.model import Model
 from models.scenario import Scenario, quantity_bounds
 
 
-def moved(scenario: Scenario, name: str, values: Array, baseline: float) -> Array:
+def _moved(model: Model, name: str, values: Array, baseline: float, own: float) -> Array:
     """In proportion for a positive quantity, and by the same amount for any other."""
-    own = scenario.get(name)
-    low, high = quantity_bounds(scenario.model, name)
+    low, high = quantity_bounds(model, name)
     if baseline > 0 and values.min() >= 0 and name != "order":
         return np.clip(values * (own / baseline), low, high)
     return np.clip(values + (own - baseline), low, high)
@@ -31,7 +31,16 @@ class Draws:
 
     def around(self, scenario: Scenario) -> dict[str, Array]:
         columns = zip(self.names, np.array(self.rows).T, self.baseline, strict=True)
-        return {name: moved(scenario, name, values, base) for name, values, base in columns}
+        return {
+            name: _moved(scenario.model, name, values, baseline, scenario.get(name))
+            for name, values, baseline in columns
+        }
+
+    def scenarios(self, scenario: Scenario) -> list[Scenario]:
+        """With the automatic solver: a fixed step that suits one draw may not suit the next."""
+        base = replace(scenario, solver="auto", h=None)
+        rows = np.column_stack(list(self.around(scenario).values())).tolist()
+        return [base.set(dict(zip(self.names, row, strict=True))) for row in rows]
 
 
 @dataclass(frozen=True)
@@ -43,5 +52,5 @@ class Range:
     high: float
     baseline: float
 
-    def around(self, scenario: Scenario) -> Array:
-        return moved(scenario, self.name, np.array([self.low, self.high]), self.baseline)
+    def ends(self, model: Model, value: float) -> Array:
+        return _moved(model, self.name, np.array([self.low, self.high]), self.baseline, value)

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import stdtr
 
 from models.analysis.conditions import Conditions
+from models.analysis.draws import Draws, Range
 from models.analysis.outcome import find_outcome
 from models.analysis.reproduction import reproduction_numbers, threshold
 from models.analysis.summary import COUNTED_IN_PEOPLE, measure, simulate_counted
@@ -25,11 +26,21 @@ _BATCH = 500
 
 @dataclass(frozen=True)
 class Sampling:
-    """Each nonzero parameter is drawn evenly within ±`spread` of its value, and its bounds."""
+    """Each nonzero parameter is drawn evenly within ±`spread` of its value, and its bounds.
+
+    `ranges` replace that spread for their parameters. A fit's `draws` replace it altogether.
+    """
 
     samples: int = 1000
     spread: float = 0.1
     seed: int = 0
+    ranges: tuple[Range, ...] = ()
+    draws: Draws | None = None
+
+    @property
+    def level(self) -> int:
+        """The percentage of the runs that a band or a range holds."""
+        return 95 if self.draws else 90
 
     @classmethod
     def from_query(cls, query: Query, samples: int = 1000) -> "Sampling":
@@ -57,7 +68,7 @@ class Sensitivity:
 
 @dataclass(frozen=True)
 class Band:
-    """The 5th and 95th percentiles, and each sample's peak.
+    """The ends of the sampling's level, and each sample's peak.
 
     The columns are the compartments, then the level of addiction.
     """
@@ -74,11 +85,14 @@ def draw(conditions: Conditions, sampling: Sampling) -> Array:
     from scipy.stats import qmc  # slow to import, and only needed here
 
     values = np.array(conditions.values)
-    if not values.any():
+    if not values.any() and not sampling.ranges:
         raise NotApplicableError("There is no nonzero parameter to vary.")
     bounds = np.array([parameter.bounds for parameter in conditions.model.parameters])
     low = np.maximum(values - sampling.spread * np.abs(values), bounds[:, 0])
     high = np.minimum(values + sampling.spread * np.abs(values), bounds[:, 1])
+    for item in sampling.ranges:
+        index = conditions.model.parameter_index(item.name)
+        low[index], high[index] = item.ends(conditions.model, values[index])
     cube = qmc.LatinHypercube(len(values), rng=sampling.seed).random(sampling.samples)
     return low + cube * (high - low)
 
@@ -107,7 +121,7 @@ def prcc(inputs: Array, outputs: Array) -> list[Correlation]:
 
 
 def _correlate(conditions: Conditions, sets: Array, outputs: Array, what: str) -> Sensitivity:
-    usable, varied = np.isfinite(outputs), np.flatnonzero(conditions.values)
+    usable, varied = np.isfinite(outputs), np.flatnonzero(np.ptp(sets, axis=0))
     if usable.sum() < 0.5 * len(outputs):
         raise NotApplicableError(f"In most samples {what} is not defined, so it cannot be ranked.")
     note = ""
@@ -137,7 +151,10 @@ def _base(scenario: Scenario) -> Conditions:
     return Conditions.of(replace(scenario, changes=()))
 
 
-def _samples(scenario: Scenario, sampling: Sampling) -> list[Scenario]:
+def sampled_scenarios(scenario: Scenario, sampling: Sampling) -> list[Scenario]:
+    if sampling.draws:
+        budget.expect_long()
+        return sampling.draws.scenarios(scenario)
     # Samples use the automatic solver: a fixed step that suits one may not suit the next.
     sets = draw(_base(scenario), sampling).tolist()
     try:
@@ -165,7 +182,7 @@ def band(scenario: Scenario, sampling: Sampling) -> Band:
         math.prod(shape), limits.STORED_VALUES, "stored values", "samples", "Use fewer samples."
     )
     states, peaks = np.empty(shape, np.float32), np.empty(sampling.samples)
-    for index, sample in enumerate(budget.progress(_samples(scenario, sampling))):
+    for index, sample in enumerate(budget.progress(sampled_scenarios(scenario, sampling))):
         try:
             run = simulate(sample, grid)
         except SolveError as error:
@@ -173,7 +190,8 @@ def band(scenario: Scenario, sampling: Sampling) -> Band:
         level = run.states @ scenario.model.focus_weights
         states[:-1, :, index], states[-1, :, index] = run.states[kept].T, level[kept]
         peaks[index] = peak(sample, grid, level)[1]
-    low, high = np.transpose([np.percentile(each, (5, 95), axis=1) for each in states], (1, 2, 0))
+    tails = (50 - sampling.level / 2, 50 + sampling.level / 2)
+    low, high = np.transpose([np.percentile(each, tails, axis=1) for each in states], (1, 2, 0))
     return Band(grid[kept], low, high, peaks)
 
 
@@ -183,7 +201,7 @@ def run_sensitivity(scenario: Scenario, sampling: Sampling, output: str) -> Sens
     if output == "peak":
         outputs = band(scenario, sampling).peaks
     else:
-        samples = budget.progress(_samples(scenario, sampling))
+        samples = budget.progress(sampled_scenarios(scenario, sampling))
         outputs = np.array([find_outcome(sample).level for sample in samples], dtype=float)
     conditions = _base(scenario)
     return _correlate(conditions, draw(conditions, sampling), outputs, OUTPUTS[output])
@@ -201,7 +219,7 @@ def sensitivity(
 def sampled_measures(scenario: Scenario, sampling: Sampling) -> dict[str, Array]:
     """Each sample's summary. Scenarios under one `sampling` are paired sample by sample."""
     try:
-        samples = budget.progress(_samples(scenario, sampling))
+        samples = budget.progress(sampled_scenarios(scenario, sampling))
         rows = [measure(sample, simulate_counted(sample)) for sample in samples]
     except SolveError as error:
         raise _failed(error) from None

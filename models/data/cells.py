@@ -24,7 +24,7 @@ _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u00ad"))
 # Only p, r and e count as bare letters: the k of 12k changes the value.
 _FOOTNOTE_MARK = re.compile(
     r"(?:\s?(?:[*†‡§¶⁰¹²³⁴-⁹ᵃ-ᶻ⁽⁾]|\[(?:note )?\w{1,2}\]|\((?:[a-z]|\d)\)"
-    r"|[(\[](?:prov|prel|est|rev|part)[a-z.]*[)\]]|(?<=[\d ])[pre]$))+$",
+    r"|[(\[](?:prov|prel|est|rev|part)[a-z.]{0,12}[)\]]|(?<=[\d ])[pre]$)){1,12}$",
     re.IGNORECASE,
 )
 _MISSING = re.compile(

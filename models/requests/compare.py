@@ -8,6 +8,7 @@ from models.base.fields import Repeated
 from models.base.numbers import quoted
 from models.base.query import Query, blame
 from models.errors import InputError
+from models.requests.adopted import read_adopted
 from models.requests.scenario import CHANGE, HORIZON, SOLVER, STEP, TYPED_ONLY, VARIANT
 from models.scenario import Scenario, quantity_fields
 
@@ -26,6 +27,7 @@ _OWN = tuple(field.name for field in (VARIANT, SOLVER, STEP, CHANGE))
 _UNPINNED = {
     "No intervention": "no intervention",
     "With intervention": "the intervention",
+    "Fitted baseline": "the fitted values",
     "Original values": "the original values",
     "Current scenario": "the current values",
 }
@@ -71,13 +73,26 @@ def _with_own_names(entries: list[Named]) -> list[Named]:
     ]
 
 
+def _beside_fit(baseline: Scenario, pinned: list[Named], current: Scenario) -> list[Named]:
+    entries = sorted(pinned, key=lambda entry: entry.scenario != baseline)
+    if not entries or entries[0].scenario != baseline:
+        entries.insert(0, Named("Fitted baseline", baseline))
+    if all(entry.scenario != current for entry in entries):
+        intervenes = replace(current, changes=baseline.changes) == baseline
+        entries.append(Named("With intervention" if intervenes else "Current scenario", current))
+    return _with_own_names(entries)
+
+
 def read_comparison(current: Scenario, query: Query) -> list[Named]:
     """The baseline first. All share the current horizon, so that totals can be compared.
 
-    With nothing pinned, the baseline is the scenario without its interventions, or else the
-    model's own values.
+    An adopted fit is the baseline. Without one and with nothing pinned, it is the scenario
+    without its interventions, or else the model's own values.
     """
-    if pinned := [_parse_pin(text, current) for text in PIN.read(query)]:
+    pinned = [_parse_pin(text, current) for text in PIN.read(query)]
+    if adopted := read_adopted(current, query):
+        return _beside_fit(adopted.baseline, pinned, current)
+    if pinned:
         if all(entry.scenario != current for entry in pinned):
             pinned.append(Named("Current scenario", current))
         return _with_own_names(pinned)

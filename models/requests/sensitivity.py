@@ -1,6 +1,6 @@
 """Which parameters matter most."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Self
 
 from models.analysis.bifurcation import main_parameter
@@ -13,6 +13,7 @@ from models.base.fields import Choice, Numbers, Text
 from models.base.result_table import Cell, ResultTable
 from models.requests.base import Analysis, Answer, Inputs, Json
 from models.requests.common import AT_TIME, SAMPLING, Moment, read_sampling
+from models.requests.uncertainty import RANGE, read_ranges
 from models.scenario import Scenario
 
 OUTPUT = Choice(
@@ -45,7 +46,7 @@ class SensitivityRequest(Analysis):
     """Local indices of R0, and partial rank correlations over samples."""
 
     name = "sensitivity"
-    fields = (OUTPUT, *SAMPLING, AT_TIME)
+    fields = (OUTPUT, *SAMPLING, RANGE, AT_TIME)
     returns = "`elasticity`, `prcc: {parameter: {value, p}}`, `outputs`, `share_above_1`"
 
     scenario: Scenario
@@ -56,7 +57,8 @@ class SensitivityRequest(Analysis):
     @classmethod
     def read(cls, inputs: Inputs) -> Self:
         query = inputs.query
-        return cls(inputs.scenario, Moment.read(inputs), OUTPUT.read(query), read_sampling(query))
+        sampling = replace(read_sampling(query), ranges=read_ranges(inputs))
+        return cls(inputs.scenario, Moment.read(inputs), OUTPUT.read(query), sampling)
 
     def run(self) -> Sensitivity:
         return sensitivity(self.scenario, self.sampling, self.output, self.moment.time)

@@ -10,8 +10,8 @@ from models.base.arrays import Values
 from models.base.fields import Choice, Numbers
 from models.base.result_table import ResultTable, rows_of
 from models.requests.base import Analysis, Answer, Inputs, by_compartment
-from models.requests.common import read_sampling
 from models.requests.scenario import HORIZON
+from models.requests.uncertainty import read_uncertainty
 from models.scenario import Scenario
 
 TIMES = Numbers(
@@ -33,8 +33,8 @@ SCALE = Choice(
 BAND = Choice(
     "series.band",
     "Uncertainty",
-    "A band from `samples`, `spread` and `seed`",
-    {"off": "None", "on": "5-95% band"},
+    "A band from a fit's draws, or from `samples`, `spread`, `spread.range` and `seed`",
+    {"off": "None", "on": "Range of outcomes"},
     "off",
 )
 
@@ -84,5 +84,5 @@ class SeriesRequest:
         return cls(
             layout=LAYOUT.read(query, default=inputs.model.openings.layout),
             scale=SCALE.read(query),
-            sampling=read_sampling(query) if BAND.read(query) == "on" else None,
+            sampling=read_uncertainty(inputs) if BAND.read(query) == "on" else None,
         )
