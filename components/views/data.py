@@ -31,7 +31,12 @@ def options(context: Context) -> list[Option]:
     if context.data is None:
         return []
     query = context.query
-    found = [Option.of(UNIT, read_setting(context.scenario, query).unit), *people_option(context)]
+    found = [
+        Option.of(
+            UNIT, read_setting(context.scenario, query).unit or context.model.time_unit or "years"
+        ),
+        *people_option(context),
+    ]
     found += [Option.of(field, field.read(query)) for field in (DECIMAL, DATES, ENCODING)]
     return found + ([Option.of(SHEET, SHEET.read(query))] if is_workbook(context.data) else [])
 
@@ -46,7 +51,7 @@ def _charts(
     dense = np.linspace(0, data.horizon, 300)
     smooth = [item if item.target.flows else item.at(dense) for item in data.series]
     curves = observations.predict(scenario, replace(data, series=tuple(smooth)))
-    unit = data.unit
+    unit = data.clock.unit
     time = Axis(f"Time ({unit})", span=(-0.02 * data.horizon, 1.02 * data.horizon))
     overlays, residuals = [], []
     for item, line, curve, predicted in zip(data.series, smooth, curves, predictions, strict=True):

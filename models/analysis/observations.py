@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from datetime import date
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +11,7 @@ from models.analysis.targets import Target, parse_target
 from models.analysis.trajectory import simulate
 from models.base import limits
 from models.base.arrays import Array, Mask
+from models.base.clock import Clock, date_text
 from models.base.numbers import quoted, rounded
 from models.data.cells import Codes, count_of
 from models.data.dataset import Dataset
@@ -35,14 +35,13 @@ class Link:
 
 @dataclass(frozen=True)
 class Setting:
-    """`start` is the day of model time 0, if the scenario has one already.
+    """`unit` is that of the model's time, where it is not the scenario's own.
 
     The population is that of a column, or else the number `people`. With `free_scale`, the
     starting values are being fitted and can take the scale of the data.
     """
 
-    unit: str
-    start: date | None = None
+    unit: str = ""
     population: str | None = None
     people: float | None = None
     free_scale: bool = False
@@ -97,8 +96,7 @@ class Observations:
     """`people` is the population, where a column or the user gave one to a model in shares."""
 
     series: tuple[Observed, ...]
-    unit: str
-    start: date | None = None
+    clock: Clock
     people: float | None = None
     population: str | None = None
     notes: tuple[str, ...] = ()
@@ -122,6 +120,13 @@ class Observations:
     def values(self) -> Array:
         return np.concatenate([item.values for item in self.series])
 
+    def dating(self, scenario: Scenario) -> Scenario:
+        """The scenario on the data's calendar, if they have one."""
+        if self.clock.start is None or self.clock == scenario.clock:
+            return scenario
+        model = scenario.model.dated(date_text(self.clock.start), self.clock.unit)
+        return replace(scenario, model=model)
+
     def split(self, values: Array) -> list[Array]:
         """An array along all the values, cut into one for each series."""
         return np.split(values, np.cumsum([len(item.t) for item in self.series])[:-1], axis=-1)
@@ -144,7 +149,8 @@ def line_up(
     series: Series, scenario: Scenario, links: list[Link], setting: Setting
 ) -> Observations:
     counts_flows = any(link.target.flows for link in links)
-    times = data_times(series, setting.unit, setting.start, counts_flows)
+    clock = Clock(setting.unit or scenario.clock.unit or "years", scenario.clock.start)
+    times = data_times(series, clock, counts_flows)
     notes, warnings = [times.note], list(series.warnings)
     column = _population_column(series, scenario, links, setting)
     population = _population(series, column, times.t, setting.people)
@@ -175,9 +181,7 @@ def line_up(
             "moment. If it counts events such as deaths, observe a flow."
         )
     people = float(population[-1]) if population is not None and scenario.in_shares else None
-    return Observations(
-        tuple(observed), setting.unit, times.start, people, column, tuple(notes), tuple(warnings)
-    )
+    return Observations(tuple(observed), times.clock, people, column, tuple(notes), tuple(warnings))
 
 
 def _base(series: Series, link: Link, scenario: Scenario) -> float:
@@ -257,7 +261,7 @@ def _from_time_zero(item: Observed, times: DataTimes, warnings: list[str]) -> Ob
     kept = (item.begins if item.target.flows else item.t) >= 0
     if kept.all():
         return item
-    start = f"the scenario's start, {times.start or 'time 0'}"
+    start = f"the scenario's start, {times.clock.words(0)}"
     if not kept.any():
         raise InputError(f"All of {quoted(item.column)} begins before {start}.", "data.time")
     early = count_of(int((~kept).sum()), "value")
@@ -265,10 +269,10 @@ def _from_time_zero(item: Observed, times: DataTimes, warnings: list[str]) -> Ob
     return item.only(kept)
 
 
-def line_up_dataset(dataset: Dataset, scenario: Scenario, setting: Setting) -> Observations:
+def line_up_dataset(dataset: Dataset, scenario: Scenario) -> Observations:
     series = read_series(dataset.table.encode(), Reading(), Shaping())
     links = [Link(column, parse_target(text, scenario.model)) for column, text in dataset.observe]
-    return line_up(series, scenario, links, replace(setting, population=dataset.population or None))
+    return line_up(series, scenario, links, Setting(population=dataset.population or None))
 
 
 def predict(scenario: Scenario, observations: Observations) -> list[Array]:
@@ -277,6 +281,20 @@ def predict(scenario: Scenario, observations: Observations) -> list[Array]:
     run = simulate(scenario, observations.times, observations.counters)
     states = np.hstack([run.states, run.totals])
     return observations.split(observations.read_off(states[None])[0])
+
+
+def curve(scenario: Scenario, item: Observed) -> tuple[Array, Array]:
+    """The times and values of the model's line for a column, as far as the horizon allows.
+
+    Levels are drawn between the data too, so that a spike between two is not hidden.
+    """
+    first, last = 0.0, scenario.t_end
+    if item.target.flows:
+        first = float(np.mean(item.t - item.begins))
+        last = max(last - float(np.mean(item.ends - item.t)), float(item.t.max()))
+    line = item.at(np.union1d(np.linspace(first, last, 240), item.t[:: len(item.t) // 200 + 1]))
+    line = replace(line, begins=line.begins.clip(0))
+    return line.t, predict(scenario, Observations((line,), scenario.clock))[0]
 
 
 def predict_many(

@@ -10,6 +10,7 @@ from models.analysis.holdout import is_fitted
 from models.analysis.observations import Observations
 from models.analysis.search_space import Free, default_bounds
 from models.base import limits
+from models.base.clock import MONTHS
 from models.base.fields import Choice, Integer, Number, Repeated
 from models.base.numbers import check_range, exact, parse_number, quoted
 from models.base.query import Pairs, Query, encode
@@ -77,8 +78,8 @@ def time_text(series: Series, index: int) -> str:
     if not isinstance(time, date):
         return f"{time:g}"
     if series.period != "day" and all(isinstance(t, date) and t.day == 1 for t in series.times[:9]):
-        return f"{time:%B %Y}"
-    return f"{time.day} {time:%B %Y}"
+        return f"{MONTHS[time.month - 1]} {time.year}"
+    return f"{time.day} {MONTHS[time.month - 1]} {time.year}"
 
 
 @dataclass(frozen=True)
@@ -115,7 +116,7 @@ class FitRequest(Analysis):
             until=UNTIL.optional(query),
         )
         free = read_free(scenario, observed, query)
-        return cls(scenario, series, observed, free, method, SOURCE.read(query))
+        return cls(observed.dating(scenario), series, observed, free, method, SOURCE.read(query))
 
     def run(self) -> Fit:
         return fit(self.scenario, self.observed, self.free, self.method)
@@ -132,7 +133,7 @@ class FitRequest(Analysis):
         columns = list_some(list(dict.fromkeys(item.column for item in items)))
         selection = f" ({self.series.selection})" if self.series.selection else ""
         span = f"{time_text(self.series, first)} to {time_text(self.series, last)}"
-        return f"{columns}{selection}, {'' if self.observed.start else 'times '}{span}"
+        return f"{columns}{selection}, {'' if self.observed.clock.start else 'times '}{span}"
 
     def adoption(self, result: Fit) -> Pairs:
         """The fields that make the fit the baseline, beyond those of the fitted scenario."""

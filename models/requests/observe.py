@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from models.analysis.data_times import DAYS
 from models.analysis.observations import Link, Observations, Setting, line_up
 from models.analysis.targets import parse_target
 from models.base import limits
+from models.base.clock import DAYS
 from models.base.fields import Choice, Names, Repeated, Text
 from models.base.numbers import check_range, parse_number, quoted
 from models.base.query import Query
@@ -27,7 +27,7 @@ OBSERVE = Repeated(
 UNIT = Choice(
     "data.unit",
     "Model time is in",
-    "The unit of the model's time",
+    "The unit of the model's time, if it is not `time.unit`. The default is years",
     {unit: unit.capitalize() for unit in DAYS},
 )
 POPULATION = Text("data.population", "Population column", "The column that holds the population")
@@ -44,12 +44,12 @@ LINING_UP = (OBSERVE, UNIT, POPULATION, PER, PEOPLE)
 
 
 def read_setting(scenario: Scenario, query: Query) -> Setting:
-    model = scenario.model
     return Setting(
-        unit=UNIT.read(query, default=model.time_unit or "years"),
+        unit=UNIT.read(query),
         people=PEOPLE.optional(query),
         # A typed model is only presumed to be in shares, and a free start can take any scale.
-        free_scale=bool(model.text) and any(name.startswith("init.") for name in FREE.read(query)),
+        free_scale=bool(scenario.model.text)
+        and any(name.startswith("init.") for name in FREE.read(query)),
     )
 
 

@@ -124,8 +124,20 @@ def test_a_rolling_total_counts_its_window():
     fields = "observe=y:->X&free=a&data.unit=months"
     assert fitted(typed(ARRIVALS), data, fields, 1).estimates["a"].value == pytest.approx(30)
     lined_up = observed(typed(ARRIVALS), data, fields)
-    assert str(lined_up.start) == "2018-02-01"
+    assert str(lined_up.clock.start) == "2018-02-01"
     assert (lined_up.series[0].begins[1], lined_up.series[0].ends[1]) == (1, 13)
+
+
+def test_a_fit_sets_the_calendar_and_later_data_line_up_with_it():
+    months = table(Year=[2019] * 4, Month=range(7, 11), y=[30] * 4)
+    result = answer(typed(ARRIVALS), months, "observe=y:->X&free=a&fit.starts=1")
+    assert result["estimates"]["a"]["value"] == pytest.approx(360)
+    inputs = opened(result["query"])
+    assert inputs.scenario.clock.words(1.5) == "January 2021"
+    assert read_adopted(inputs.scenario, inputs.query).covers == "y, July 2019 to October 2019"
+    years = observed(inputs.scenario, table(year=[2019, 2020, 2021], y=[1] * 3), "observe=y:->X")
+    assert years.series[0].t.tolist() == [0.5, 1.5]
+    assert "Left out 1 value of “y” from before the scenario's start, July 2019." in years.warnings
 
 
 def test_rolling_totals_are_no_surer_than_the_months_in_them():
