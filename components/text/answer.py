@@ -57,6 +57,8 @@ def _r0_figure(scenario: Scenario) -> tuple[str, str]:
     first, last = (threshold(Conditions.of(scenario, time)).r0 for time in (0, math.inf))
     if first == last:
         return "R0", r0_text(first)
+    if scenario.model.system.depends_on_time:
+        return "R0, start → horizon", f"{r0_text(first)} → {r0_text(last)}"
     return "R0 before → after", f"{r0_text(first)} → {r0_text(last)}"
 
 

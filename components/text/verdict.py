@@ -7,7 +7,9 @@ from components.text.labels import Units
 from models.analysis.conditions import Conditions
 from models.analysis.outcome import Outcome, outcome, with_first_cases
 from models.analysis.reproduction import AT_THRESHOLD, Threshold, threshold
+from models.analysis.trajectory import trajectory
 from models.base.numbers import beside_threshold, percent, rounded
+from models.errors import SolveError
 from models.scenario import Scenario
 
 
@@ -21,6 +23,8 @@ def r0_text(r0: float | None) -> str:
 
 
 def verdict(scenario: Scenario, units: Units) -> Verdict:
+    if scenario.model.system.depends_on_time:
+        return _at_horizon(scenario, units)
     ending, final = outcome(scenario), threshold(Conditions.of(scenario, math.inf))
     if ending.kind == "unknown":
         doubt = ending.doubt[:1].upper() + ending.doubt[1:]
@@ -39,6 +43,19 @@ def verdict(scenario: Scenario, units: Units) -> Verdict:
             f"They repeat every {rounded(cycle.period, 3)} {clock}, and never fade.",
         )
     return _lasting(scenario, ending, final, units)
+
+
+def _at_horizon(scenario: Scenario, units: Units) -> Verdict:
+    model, clock = scenario.model, scenario.clock
+    try:
+        first, last = trajectory(scenario).states[[0, -1]] @ model.focus_weights
+    except SolveError:
+        return Verdict("We cannot tell how it ends.", "The run fails before the horizon.")
+    return Verdict(
+        f"Addiction stands at {units.phrase(last)} {clock.at(scenario.t_end)}.",
+        f"It began at {units.amount(first)}. The model changes with time, so this is the "
+        "horizon, not a long run.",
+    )
 
 
 def _while_rare(r0: float) -> str:

@@ -1,6 +1,7 @@
 """The API's analyses: those of `models/requests`, and those that need papers or words."""
 
 import math
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from typing import ClassVar, Self
 
@@ -14,10 +15,12 @@ from models.analysis.formula import r0_formula
 from models.analysis.outcome import outcome
 from models.analysis.reproduction import threshold
 from models.analysis.summary import differences
+from models.analysis.trajectory import trajectory
 from models.base.fields import Field
 from models.base.result_table import ResultTable
 from models.catalogue import paper_checks
 from models.catalogue.custom import to_text
+from models.errors import SolveError
 from models.language import expression
 from models.model import Model
 from models.paper import Paper
@@ -72,7 +75,8 @@ class _Headline(_FromContext):
     returns = (
         "`kind` (`dies-out`, `persists`, `cycles`, `grows` or `unknown`), `level`, `R0`, "
         "`affected`, `text`; for cycles also `cycle: {period, low, high}`. `R0` is that after any "
-        "interventions, and numbers are in the model's units"
+        "interventions, and numbers are in the model's units. A model that changes with time has "
+        "no long run: its kind is `unknown`, and it has `horizon: {time, level}`"
     )
 
     def answer(self) -> Answer:
@@ -89,6 +93,10 @@ class _Headline(_FromContext):
         if cycle := ending.cycle:
             json["cycle"] = {"period": cycle.period, "low": cycle.low, "high": cycle.high}
             row |= json["cycle"]
+        if scenario.model.system.depends_on_time:
+            with suppress(SolveError):  # the text says so
+                level = trajectory(scenario).states[-1] @ scenario.model.focus_weights
+                json["horizon"] = {"time": scenario.t_end, "level": float(level)}
         warnings = [*shown.cautions, *filter(None, [shown.question])]
         return Answer(json, lambda: ResultTable(list(row), [list(row.values())]), warnings)
 

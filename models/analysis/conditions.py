@@ -1,5 +1,6 @@
 """What equilibria depend on: a model, one parameter set and, if it is closed, its totals."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -7,29 +8,41 @@ import numpy as np
 from models.analysis.structure import Structure, structure_of
 from models.base.arrays import Array, Values
 from models.model import Model
+from models.model.system import System
 from models.scenario import Scenario
 
 
 @dataclass(frozen=True)
 class Conditions:
-    """`anchor` is the scenario's start where that matters, and otherwise the model's own."""
+    """`anchor` is the scenario's start where that matters, and otherwise the model's own.
+
+    Rates that change with time are frozen at `time`; it is 0 for all other models.
+    """
 
     model: Model
     values: Values
     order: float
     anchor: Values
+    time: float = 0.0
 
     @classmethod
     def of(cls, scenario: Scenario, time: float = 0.0) -> "Conditions":
-        """The parameter set in force at `time`."""
-        conditions = cls(scenario.model, scenario.values_at(time), scenario.order, scenario.start)
+        """Those in force at `time`. Infinity is the long run, or else the horizon."""
+        model, frozen = scenario.model, 0.0
+        if model.system.depends_on_time:
+            frozen = time = scenario.t_end if math.isinf(time) else time
+        conditions = cls(model, scenario.values_at(time), scenario.order, scenario.start, frozen)
         if conditions.structure.depends_on_start:
             return conditions
         return replace(conditions, anchor=scenario.model.start)
 
     @property
+    def system(self) -> System:
+        return self.model.system.at(self.time)
+
+    @property
     def structure(self) -> Structure:
-        return structure_of(self.model, self.values)
+        return structure_of(self.model, self.values, self.time)
 
     @property
     def totals(self) -> Array:

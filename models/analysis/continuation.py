@@ -73,7 +73,7 @@ class Tracer:
         `typical` is the size at which a change in each compartment begins to matter.
         """
         self.conditions, self.index, self.span = conditions, index, span
-        self.program = conditions.model.system.linearisation(index)
+        self.program = conditions.system.linearisation(index)
         self.size = len(typical)
         mask = conditions.model.affected_mask
         self.typical = np.maximum(typical, 1e-7 * np.where(mask, typical @ mask, typical.sum()))

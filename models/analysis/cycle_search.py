@@ -57,7 +57,7 @@ def cycle_around(conditions: Conditions) -> Cycle | None:
 def stable_cycle(scenario: Scenario, time: float) -> Cycle | None:
     """Under the parameters of that time: the scenario's own cycle, or else any that is found."""
     held = scenario.frozen_at(time)
-    return outcome(held).cycle or cycle_around(Conditions.of(held))
+    return outcome(held).cycle or cycle_around(Conditions.of(scenario, time))
 
 
 def cycles_along(conditions: Conditions, parameter: str, span: Span) -> list[list[CycleRange]]:

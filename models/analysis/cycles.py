@@ -97,7 +97,7 @@ def _shoot(run: Run, lap: Lap) -> Lap | None:
         return _logs(run, run.path(state_at(logs), np.array([period]), _SHOOTING_TOLERANCE)[0])
 
     def velocity(logs: Array) -> Array:
-        rates = conditions.model.system.rhs()(state_at(logs), conditions.values)[moving]
+        rates = conditions.system.rhs()(state_at(logs), conditions.values)[moving]
         return np.where(run.at_floor(np.exp(logs)), 0.0, rates / np.exp(logs) * period)
 
     for attempt in range(8):

@@ -164,7 +164,7 @@ class _Follower:
         state = self.run.state * self.run.living
         if self.found.stable and state.sum() < 10 * self.size:
             return np.inf
-        gain = self.conditions.model.system.rhs()(state, self.conditions.values) @ self.run.living
+        gain = self.conditions.system.rhs()(state, self.conditions.values) @ self.run.living
         return 12 * max(state.sum(), self.size) / gain if gain > 0 else np.inf
 
     def _judge(self, states: Array, duration: float) -> Destination | None:
@@ -207,7 +207,7 @@ class _Follower:
         if change > 1e-5:
             return None
         rest = tidied(conditions, np.where(gone, 0.0, state), 1e-300)
-        if (conditions.model.system.rhs()(rest, conditions.values)[gone] > 0).any():
+        if (conditions.system.rhs()(rest, conditions.values)[gone] > 0).any():
             return None
         exact = polish(conditions, rest, rest > 0)
         if exact is not None and np.allclose(exact, rest, rtol=_ARRIVED, atol=0):
@@ -266,7 +266,7 @@ class _Follower:
 
     def _scales_freely(self, state: Array) -> bool:
         """Whether twice the people only means twice every flow, so that size does not matter."""
-        rates, values = self.conditions.model.system.rates(), self.conditions.values
+        rates, values = self.conditions.system.rates(), self.conditions.values
         return np.allclose(rates(state / 1e6, values) * 1e6, rates(state, values), atol=0)
 
     def _collapsed(self, last_seen: Array) -> Destination:

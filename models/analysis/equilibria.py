@@ -133,7 +133,7 @@ def growing_tallies(conditions: Conditions, states: Array, sets: Array | Values)
     tallies = conditions.structure.tallies
     if not tallies.any():
         return tallies
-    return tallies & np.atleast_2d(conditions.model.system.rhs()(states, sets) > 0).any(axis=0)
+    return tallies & np.atleast_2d(conditions.system.rhs()(states, sets) > 0).any(axis=0)
 
 
 def tidied(conditions: Conditions, state: Array, negligible: float = 1e-11) -> Array:
@@ -182,11 +182,11 @@ def _add_from_faces(
 
 def _signed_roots(conditions: Conditions, states: Array) -> Array:
     """The rows of `states` that Newton's method brings to rest, whatever their signs."""
-    model, laws = conditions.model, conditions.structure.laws
+    laws = conditions.structure.laws
     rested = []
     for _ in range(50):
         budget.check()
-        linear = model.system.linearisation()(states, conditions.values)
+        linear = conditions.system.linearisation()(states, conditions.values)
         matrix = np.concatenate([linear[..., :-2], np.repeat(laws[None], len(states), 0)], axis=1)
         residual = np.concatenate([linear[..., -1], states @ laws.T - conditions.totals], axis=1)
         step = least_step(matrix, residual)

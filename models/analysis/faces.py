@@ -16,14 +16,14 @@ _MOST_FACES = 32
 
 def fillable(conditions: Conditions, state: Array) -> Mask:
     """The compartments that hold people now or will."""
-    return ~dormant(conditions.model.system.rhs(), conditions.values, state)
+    return ~dormant(conditions.system.rhs(), conditions.values, state)
 
 
 def _lasting(conditions: Conditions, present: Mask, probe: Array) -> Mask:
     """Without the compartments that people only leave, and which therefore empty."""
     model = conditions.model
     while True:
-        rates = np.nan_to_num(model.system.rates()(probe * present, conditions.values))
+        rates = np.nan_to_num(conditions.system.rates()(probe * present, conditions.values))
         moves = (model.stoichiometry * np.sign(rates))[:, rates != 0]
         enters, leaves = moves > 0, moves < 0
         _, labels = connected_components(leaves @ enters.T, connection="strong")

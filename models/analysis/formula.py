@@ -70,6 +70,8 @@ def _to_sympy(expression: Expression, named: dict[str, Any]) -> Any:
         return getattr(sympy, expression.operator)(a)
     if expression.operator == "neg":
         return -a
+    if expression.operator not in ("+", "-", "*", "/"):
+        raise NotImplementedError  # a corner or a switch leaves no one formula
     if any(
         x.is_Rational and abs(x.p) + x.q > 10**400
         for x in (a.as_coeff_Mul()[0], b.as_coeff_Mul()[0])
@@ -167,6 +169,8 @@ def r0_formula(conditions: Conditions) -> Formula:
     model, numeric = conditions.model, threshold(conditions)
     if numeric.r0 is None:
         return Formula(None, numeric.reason)
+    if model.system.depends_on_time:
+        return Formula(None, "The rates change with time, so R0 is computed for one moment.")
     known = {TOTAL: sum(conditions.anchor)} | dict(
         zip(model.parameter_names, conditions.values, strict=True)
     )

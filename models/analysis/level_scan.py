@@ -27,7 +27,7 @@ class LevelScan:
     def __init__(self, conditions: Conditions, drug_free: Array) -> None:
         model = conditions.model
         self.conditions, self.affected = conditions, model.affected_mask
-        self.linearisation = model.system.linearisation()
+        self.linearisation = conditions.system.linearisation()
         self.route = model.stoichiometry[:, model.new_case_flows[0]]
         self.population = drug_free.sum() or sum(conditions.anchor) or 1.0
         levels = self.population * _LEVELS

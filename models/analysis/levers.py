@@ -74,6 +74,11 @@ def what_it_takes(scenario: Scenario, time: float) -> Levers:
         raise NotApplicableError(
             "This model has no parameter that could be moved, other than births and deaths."
         )
+    if model.system.depends_on_time:
+        raise NotApplicableError(
+            "This model changes with time, so it has no one long run in which addiction could "
+            "end. Add interventions and compare them up to the horizon instead."
+        )
     budget.expect_long()
     situations = [(scenario, time)]
     stable = [p for p in equilibria(Conditions.of(scenario, time)).stable if p.endemic]

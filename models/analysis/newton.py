@@ -14,7 +14,7 @@ _CONVERGED = 1e-7  # the step that is then still taken squares the error
 def polish(conditions: Conditions, state: Array, present: Mask | None = None) -> Array | None:
     """The equilibrium near `state`, if there is one. Only the `present` compartments may move."""
     model, structure, totals = conditions.model, conditions.structure, conditions.totals
-    program = model.system.linearisation()
+    program = conditions.system.linearisation()
     present = ~structure.tallies if present is None else present
     placed, state = structure.laws_among(present), state * present
     rows, laws = list(placed), list(placed.values())
@@ -62,7 +62,7 @@ class Balance:
                 self.moves[rows[0]] = self.moves[rows].sum(axis=0)
 
     def _linearised(self, states: Array) -> tuple[Array, Array]:
-        system, values = self.conditions.model.system, self.conditions.values
+        system, values = self.conditions.system, self.conditions.values
         amounts = states[:, self.present]
         terms = self.moves * system.rates()(states, values)[:, None, :]
         slopes = system.rate_gradients()(states, values)[..., self.present] * amounts[:, None, :]

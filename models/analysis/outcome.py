@@ -73,6 +73,8 @@ def with_first_cases(scenario: Scenario) -> Scenario:
 
 def _outcome(scenario: Scenario, found: Equilibria) -> Outcome:
     model, conditions = scenario.model, Conditions.of(scenario, math.inf)
+    if model.system.depends_on_time:
+        return Outcome("unknown", doubt="the model changes with time, so it has no one long run")
     if scenario.order < 1:
         end = follow_with_memory(scenario, conditions, found)
     else:

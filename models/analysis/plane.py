@@ -37,7 +37,7 @@ class Plane:
         return states
 
     def velocity(self, points: Array) -> Array:
-        rhs = self.conditions.model.system.rhs()
+        rhs = self.conditions.system.rhs()
         return rhs(self.states(points), self.conditions.values)[..., self.axes]
 
     @property
@@ -72,7 +72,7 @@ def find_plane(conditions: Conditions, axes: tuple[str, ...], visited: Array) ->
         return None
     if len(model.compartments) == 3:
         probes = np.array([[0.2, 0.5, 0.3], [0.7, 0.1, 0.4]]) * (sum(conditions.anchor) or 1)
-        jacobians = model.system.jacobian()(probes, conditions.values)
+        jacobians = conditions.system.jacobian()(probes, conditions.values)
         unevenness = np.ptp(jacobians.sum(axis=1), axis=1).max()
         if found.threshold.drug_free is None or not unevenness <= 1e-12 * np.abs(jacobians).max():
             return None
@@ -132,11 +132,11 @@ def _separatrix(plane: Plane, saddle: Equilibrium) -> tuple[Array, bool]:
     conditions, axes = plane.conditions, list(plane.axes)
     centre, window = saddle.state[axes], np.array(plane.window)
     embedding = (plane.states(np.eye(2)) - plane.states(np.zeros(2))).T
-    jacobian = conditions.model.system.jacobian()(saddle.state, conditions.values)[axes] @ embedding
+    jacobian = conditions.system.jacobian()(saddle.state, conditions.values)[axes] @ embedding
     rates, vectors = np.linalg.eig(jacobian)
     rate, direction = rates.real.min(), vectors[:, rates.real.argmin()].real
     direction = direction / np.abs(direction / np.maximum(centre, 1e-6 * window)).max()
-    rhs = conditions.model.system.rhs().bind(conditions.values)
+    rhs = conditions.system.rhs().bind(conditions.values)
     x, y = axes
     origin, (width, height) = plane.states(np.zeros(2)), plane.window
 

@@ -31,6 +31,8 @@ class Ramp:
 def ramp(conditions: Conditions, parameter: str, span: Span) -> Ramp:
     """Runs at order 1; the equilibria that it follows are those of every order."""
     model, index = conditions.model, conditions.model.parameter_index(parameter)
+    if model.system.depends_on_time:
+        raise NotApplicableError("This model changes with time, so it never rests at a step.")
     places = np.linspace(1e-3, 1, STEPS)
     values = span.values(np.concatenate([places, places[::-1]]))
     sets = conditions.batch({index: values})

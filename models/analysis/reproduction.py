@@ -52,7 +52,7 @@ def _free(conditions: Conditions) -> Mask:
 def _newton_step(conditions: Conditions, states: Array, sets: Array) -> tuple[Array, Array]:
     """The step of the free compartments towards rest, and the linearisation it used."""
     free, laws = _free(conditions), conditions.structure.laws
-    linear = conditions.model.system.linearisation()(states, sets)
+    linear = conditions.system.linearisation()(states, sets)
     matrix, residual = linear[:, free, :-2][..., free].real, linear[:, free, -1]
     if not conditions.structure.depends_on_start:
         return solve_each(matrix, residual[..., None])[..., 0], linear
@@ -74,7 +74,7 @@ def _settle(conditions: Conditions, states: Array, sets: Array) -> Array:
     speed = np.abs(block).max(axis=(1, 2))[:, None]
     if conditions.structure.depends_on_start:
         # Where births balance deaths the slopes cancel, and only the flows tell what is small.
-        flows = np.abs(conditions.model.system.rates()(states, sets))
+        flows = np.abs(conditions.system.rates()(states, sets))
         speed = np.fmax(speed, flows.max(axis=1, keepdims=True) / size)
     good = (np.abs(linear[:, free, -1]) <= 1e-11 * speed * size).all(axis=1)
     good &= (states >= -1e-12 * size).all(axis=1)
@@ -90,7 +90,7 @@ def drug_free_states(conditions: Conditions, sets: Array) -> Array:
     states = np.tile(guess, (len(sets), 1))
     if not _free(conditions).any():
         states *= np.nan if conditions.totals.any() else 0.0
-        states[_start_unprompted(conditions.model, states, sets)] = np.nan
+        states[_start_unprompted(conditions, states, sets)] = np.nan
         return states
     with np.errstate(all="ignore"):
         states = _settle(conditions, states, sets)
@@ -99,18 +99,19 @@ def drug_free_states(conditions: Conditions, sets: Array) -> Array:
             # With nonlinear births Newton's method may find the empty population instead.
             for row in unsettled[np.isnan(_grown(conditions, sets[unsettled])[:, 0])]:
                 budget.check()
-                rested = _run_to_rest(conditions.model, guess, sets[row]) * _free(conditions)
+                rested = _run_to_rest(conditions, guess, sets[row]) * _free(conditions)
                 states[row] = _settle(conditions, rested[None], sets[row : row + 1])[0]
-    states[_start_unprompted(conditions.model, states, sets)] = np.nan
+    states[_start_unprompted(conditions, states, sets)] = np.nan
     return states
 
 
-def _start_unprompted(model: Model, states: Array, sets: Array) -> Mask:
+def _start_unprompted(conditions: Conditions, states: Array, sets: Array) -> Mask:
     """Where new cases arise although nobody is affected."""
-    return model.system.rhs()(states, sets)[:, model.affected_mask].max(axis=1) > 0
+    return conditions.system.rhs()(states, sets)[:, conditions.model.affected_mask].max(axis=1) > 0
 
 
-def _run_to_rest(model: Model, start: Array, values: Array) -> Array:
+def _run_to_rest(conditions: Conditions, start: Array, values: Array) -> Array:
+    model = conditions.model
     horizon = 100.0 * model.t_end
     problem = Problem(model, start, [Segment(0, horizon, tuple(values.tolist()))])
     try:
@@ -120,9 +121,10 @@ def _run_to_rest(model: Model, start: Array, values: Array) -> Array:
         return start * np.nan
 
 
-def _next_generation(model: Model, states: Array, sets: Array) -> Array:
+def _next_generation(conditions: Conditions, states: Array, sets: Array) -> Array:
+    model = conditions.model
     affected, new = model.affected_mask, list(model.new_case_flows)
-    slopes = model.system.rate_gradients()(states, sets)[..., affected]
+    slopes = conditions.system.rate_gradients()(states, sets)[..., affected]
     moves = model.stoichiometry[affected]
     f = moves[:, new] @ slopes[:, new]
     v = -np.delete(moves, new, 1) @ np.delete(slopes, new, 1)
@@ -149,15 +151,13 @@ def reproduction_numbers(conditions: Conditions, sets: Array, states: Array | No
 
 
 def _unchecked_numbers(conditions: Conditions, sets: Array, states: Array) -> Array:
-    numbers = _spectral_radii(conditions.model, states, sets)
+    numbers = _spectral_radii(conditions, states, sets)
     restless = np.isnan(numbers) & ~(states > 0).any(axis=1)
     if restless.any():
         # A population may grow or shrink for ever. R0 is then its limit, if it has one, as when
         # contacts are divided by the total.
         far, further = (
-            _spectral_radii(
-                conditions.model, _grown(conditions, sets[restless], size), sets[restless]
-            )
+            _spectral_radii(conditions, _grown(conditions, sets[restless], size), sets[restless])
             for size in (_FAR_GROWN / 1000, _FAR_GROWN)
         )
         numbers[restless] = np.where(np.isclose(far, further, rtol=1e-9, atol=0), further, np.nan)
@@ -182,9 +182,9 @@ def _grown(conditions: Conditions, sets: Array, size: float = _FAR_GROWN) -> Arr
 
     NaN unless it grows by a constant number, or changes in proportion to itself.
     """
-    model, free = conditions.model, _free(conditions)
+    free = _free(conditions)
     start = np.tile(_everyone_susceptible(conditions), (len(sets), 1))
-    total, rhs = size * (start[0].sum() or 1.0), model.system.rhs()
+    total, rhs = size * (start[0].sum() or 1.0), conditions.system.rhs()
     with np.errstate(all="ignore"):
         drift = rhs(start, sets) * ~conditions.structure.tallies
         pushed = start + drift / drift.sum(axis=1, keepdims=True) * total
@@ -194,14 +194,14 @@ def _grown(conditions: Conditions, sets: Array, size: float = _FAR_GROWN) -> Arr
         if proportional.any() and free.any():
             leading = _leading_proportions(conditions, start[proportional], sets[proportional])
             states[proportional] = total * leading
-    states[_start_unprompted(model, states, sets)] = np.nan
+    states[_start_unprompted(conditions, states, sets)] = np.nan
     return states
 
 
 def _leading_proportions(conditions: Conditions, starts: Array, sets: Array) -> Array:
     """Of a linear population: the mode that outgrows all others that its start contains."""
     free = _free(conditions)
-    jacobians = conditions.model.system.jacobian()(starts, sets)[:, free][..., free]
+    jacobians = conditions.system.jacobian()(starts, sets)[:, free][..., free]
     rates, modes = np.linalg.eig(np.nan_to_num(jacobians, posinf=0, neginf=0))
     amounts = solve_each(modes, starts[:, free, None].astype(modes.dtype))[..., 0]
     contained = np.abs(amounts) > 1e-9 * starts.sum(axis=1, keepdims=True)
@@ -211,9 +211,9 @@ def _leading_proportions(conditions: Conditions, starts: Array, sets: Array) -> 
     return proportions / proportions.sum(axis=1, keepdims=True)
 
 
-def _spectral_radii(model: Model, states: Array, sets: Array) -> Array:
+def _spectral_radii(conditions: Conditions, states: Array, sets: Array) -> Array:
     with np.errstate(all="ignore"):
-        matrix = _next_generation(model, states, sets)
+        matrix = _next_generation(conditions, states, sets)
     finite = np.isfinite(matrix).all(axis=(1, 2)) & ~np.isnan(states[:, 0])
     numbers = np.where(np.isinf(matrix).any(axis=(1, 2)), np.inf, np.nan)
     numbers[finite] = np.abs(np.linalg.eigvals(matrix[finite])).max(axis=1)
@@ -246,7 +246,7 @@ def threshold(conditions: Conditions) -> Threshold:
 def _starts_without_contact(conditions: Conditions) -> bool:
     """Whether a population in which nobody is affected comes to have cases all the same."""
     model = conditions.model
-    empty = dormant(model.system.rhs(), conditions.values, _everyone_susceptible(conditions))
+    empty = dormant(conditions.system.rhs(), conditions.values, _everyone_susceptible(conditions))
     return not empty[model.affected_mask].all()
 
 
@@ -299,7 +299,7 @@ def elasticities(conditions: Conditions) -> dict[str, float]:
     with np.errstate(all="ignore"):
         if at_rest:
             states[:, _free(conditions)] -= 1j * _newton_step(conditions, states, sets)[0].imag
-        matrices = np.nan_to_num(_next_generation(model, states, sets))
+        matrices = np.nan_to_num(_next_generation(conditions, states, sets))
     if not len(values):
         return {}
     roots, lefts, rights = eig(matrices[0].real, left=True)

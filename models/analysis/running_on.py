@@ -44,7 +44,7 @@ def _with_trickles(model: Model) -> Model:
 def turnovers(conditions: Conditions, state: Array) -> Array:
     """The rates at which the occupied compartments exchange their people, one for each flow."""
     model = conditions.model
-    slopes = model.system.rate_gradients()(state, conditions.values)
+    slopes = conditions.system.rate_gradients()(state, conditions.values)
     rates = np.abs(slopes[model.stoichiometry.T < 0])
     return rates[np.isfinite(rates) & (rates > 0)]
 

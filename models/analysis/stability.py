@@ -13,7 +13,7 @@ Spectrum = NDArray[np.complexfloating]
 
 def _jacobians(conditions: Conditions, states: Array, sets: Array | Values) -> Array:
     # A root's slope is infinite at zero; a huge finite one gives the same verdict.
-    jacobians = conditions.model.system.jacobian()(states, sets)
+    jacobians = conditions.system.jacobian()(states, sets)
     return np.nan_to_num(jacobians, posinf=1e100, neginf=-1e100)
 
 

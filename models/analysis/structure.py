@@ -40,10 +40,10 @@ class Structure:
         return placed
 
 
-def structure_of(model: Model, values: Values) -> Structure:
-    if _births_follow_population(model):
+def structure_of(model: Model, values: Values, time: float) -> Structure:
+    if model.system.depends_on_time or _births_follow_population(model):
         # Whether births then balance deaths turns on the very values, as with b = mu.
-        return _structure(model, values)
+        return _structure(model, values, time)
     return _typical_structure(model, tuple(value == 0 for value in values))
 
 
@@ -72,10 +72,10 @@ def _typical_structure(model: Model, zero: tuple[bool, ...]) -> Structure:
 
 
 @lru_cache(maxsize=64)
-def _structure(model: Model, values: Values) -> Structure:
-    probes, size = _probes(model), len(model.compartments)
-    rates = np.nan_to_num(model.system.rates()(probes, values), posinf=0, neginf=0)
-    gradients = model.system.rate_gradients()(probes[:2], values)
+def _structure(model: Model, values: Values, time: float = 0.0) -> Structure:
+    probes, size, system = _probes(model), len(model.compartments), model.system.at(time)
+    rates = np.nan_to_num(system.rates()(probes, values), posinf=0, neginf=0)
+    gradients = system.rate_gradients()(probes[:2], values)
     moves = model.stoichiometry[:, rates.any(axis=0)]
     _, labels = connected_components(moves @ moves.T != 0, directed=False)
     groups = tuple(labels == label for label in range(labels.max() + 1))
@@ -100,7 +100,7 @@ def _structure(model: Model, values: Values) -> Structure:
         replaced_rows=replaced,
         kept_rows=kept,
         embedding=embedding,
-        depends_on_start=bool(pivots) or _rests_anywhere(model, values, tallies),
+        depends_on_start=bool(pivots) or _rests_anywhere(model, values, time, tallies),
         single_route=len(entries) == 1 and np.array_equal(others[0], others[1]),
     )
 
@@ -129,11 +129,11 @@ def _conserved_totals(model: Model, rates: Array, counted: Mask) -> tuple[Array,
     return laws, columns[pivots].tolist()
 
 
-def _rests_anywhere(model: Model, values: Values, tallies: Mask) -> bool:
+def _rests_anywhere(model: Model, values: Values, time: float, tallies: Mask) -> bool:
     """Whether the drug-free states form a continuum, so that the start chooses among them."""
     free = ~model.affected_mask & ~tallies
     if not free.any():
         return False
-    jacobian = model.system.jacobian()(_probes(model)[0] * ~model.affected_mask, values)
+    jacobian = model.system.at(time).jacobian()(_probes(model)[0] * ~model.affected_mask, values)
     block = np.nan_to_num(jacobian[free][:, free], posinf=0, neginf=0)
     return bool(np.linalg.matrix_rank(block) < free.sum())

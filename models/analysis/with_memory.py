@@ -67,7 +67,7 @@ def _judge(
     # On a continuum of states, what empties falls tenfold with each tenfold of t to the order.
     gone = (state <= 0.2 * states[0]) & (state < 1e-4 * start.sum())
     rest = np.where(gone, 0.0, state)
-    refilled = (conditions.model.system.rhs()(rest, conditions.values)[gone] > 0).any()
+    refilled = (conditions.system.rhs()(rest, conditions.values)[gone] > 0).any()
     if refilled or (np.ptp(states[:, ~gone], axis=0) > 1e-3 * state[~gone]).any():
         return None
     spectrum = stability.eigenvalues_among(conditions, rest, present)

@@ -13,6 +13,7 @@ import numpy as np
 from models.base.arrays import Array, Mask
 from models.model import Model
 
+_MOMENTS = (0.0, 3.1, 31.0, 310.0)
 _DEATH = re.compile(r"death|dead|\bdie|mortal|overdose|fatal", re.IGNORECASE)
 _RECOVERY = re.compile(r"recover|treat|quit|cessation|rehab|remission", re.IGNORECASE)
 _DEATH_TALLY = re.compile(r"(?:cum_?)?(?:O?D(?:\d+|_\w+)?|deaths?|dead)", re.IGNORECASE)
@@ -43,8 +44,11 @@ class _Rates:
         self.targets = [model.index(f.target) if f.target else None for f in model.flows]
 
     def at(self, states: Array, values: Array | None = None) -> Array:
-        rates = self.model.system.rates()(states, self.values if values is None else values)
-        return np.nan_to_num(rates, posinf=0, neginf=0)
+        """Summed over several moments, as a rate may be switched on for only part of the time."""
+        system, values = self.model.system, self.values if values is None else values
+        moments = _MOMENTS if system.depends_on_time else (0.0,)
+        rates = [system.at(moment).rates()(states, values) for moment in moments]
+        return np.nan_to_num(rates, posinf=0, neginf=0).sum(axis=0)
 
     def needs_two(self, flow: int) -> bool:
         return not self.alone[:, flow].any() and bool(self.paired[..., flow].any())

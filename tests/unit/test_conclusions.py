@@ -284,3 +284,20 @@ def test_random_models_agree_with_independent_runs(client, name):
     results = [witness.examine(client, name, seed, levers=seed == 0) for seed in range(3)]
     assert [fault for result in results for fault in result.faults] == []
     assert "unknown" not in [result.kind for result in results]
+
+
+SEASONAL = SIS.replace("b*S*I", "b*max(1 - time/50, 0)*S*I")
+
+
+def test_a_model_that_changes_with_time_speaks_of_its_horizon(ask):
+    answer = ask("answer", SEASONAL, **{"time.start": "2000", "t_end": 60})
+    level = ask("trajectory", SEASONAL, t_end=60)["series"]["I"][-1]
+    assert (answer["kind"], answer["horizon"]) == ("unknown", {"time": 60, "level": level})
+    assert "in January 2060" in answer["text"]
+    assert "horizon, not a long run" in answer["text"]
+    assert "changes with time" in ask("levers", SEASONAL, status=422)["error"]
+
+
+def test_its_equilibria_are_those_of_a_frozen_moment(ask):
+    numbers = [ask("equilibria", SEASONAL, **{"at.time": time})["R0"] for time in (0, 25, 70)]
+    assert numbers == approx([3, 1.5, 0])
