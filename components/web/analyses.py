@@ -19,8 +19,8 @@ from models.analysis.trajectory import trajectory
 from models.base.fields import Field
 from models.base.result_table import ResultTable
 from models.catalogue import paper_checks
-from models.catalogue.custom import to_text
 from models.errors import SolveError
+from models.formats.antimony_export import for_antimony
 from models.language import expression
 from models.model import Model
 from models.paper import Paper
@@ -63,7 +63,11 @@ class _Equations(_FromContext):
     def answer(self) -> Answer:
         formula = r0_formula(self.context.conditions)
         text = None if formula.expression is None else expression.to_text(formula.expression)
-        json = {"text": to_text(self.context.scenario), "R0_formula": text, "note": formula.note}
+        json = {
+            "text": for_antimony(self.context.scenario, interventions=False),
+            "R0_formula": text,
+            "note": formula.note,
+        }
         return Answer(json, lambda: parameter_table(self.context))
 
 

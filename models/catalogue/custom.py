@@ -4,10 +4,11 @@ from dataclasses import replace
 from functools import lru_cache
 
 from models.base import limits
-from models.base.numbers import exact, quoted, round_up
+from models.base.numbers import quoted, round_up
 from models.base.query import Pairs
 from models.errors import InputError
 from models.formats import antimony
+from models.formats.antimony_export import for_editor
 from models.model import Compartment, Model, Openings, Parameter
 from models.model.roles import infer_affected, vital_parameters
 from models.scenario import Scenario
@@ -64,6 +65,8 @@ def _chosen(names: tuple[str, ...], compartments: list[str], field: str) -> tupl
 def custom_model(source: str, affected: tuple[str, ...] = (), focus: tuple[str, ...] = ()) -> Model:
     """Without `affected`, they are inferred from the rates. `focus` defaults to them."""
     text = antimony.read(source)
+    if text.events:
+        raise InputError("Events that set a compartment are not supported.", "model")
     names = text.compartments
     parameters = [name for name in text.values if name not in names]
     model = Model(
@@ -82,6 +85,8 @@ def custom_model(source: str, affected: tuple[str, ...] = (), focus: tuple[str, 
         t_end=HORIZON,
         definitions=tuple(text.definitions.items()),
         text=source,
+        events=tuple(text.events),
+        notes=tuple(text.notes),
         shares=abs(sum(text.values.get(name, 0.0) for name in names) - 1) < 1e-6,
     )
     return _with_roles(
@@ -118,30 +123,11 @@ def _with_roles(bare: Model, affected: tuple[str, ...], focus: tuple[str, ...]) 
     return model
 
 
-def to_text(scenario: Scenario) -> str:
-    """The scenario's model and values, as text that reads back to the same numbers."""
-    model = scenario.model
-
-    def noted(statement: str, label: str) -> str:
-        return f"{statement:<34} # {label}" if label else statement
-
-    flows = [noted(f"{f.source} -> {f.target}; {f.rate}".strip(), f.label) for f in model.flows]
-    definitions = [f"{name} := {rule}" for name, rule in model.definitions]
-    values, starts = (
-        [
-            noted(f"{item.name} = {exact(value)}", item.label)
-            for item, value in zip(*pair, strict=True)
-        ]
-        for pair in ((model.parameters, scenario.values), (model.compartments, scenario.start))
-    )
-    return "\n\n".join("\n".join(block) for block in (flows + definitions, values, starts)) + "\n"
-
-
 def editable(scenario: Scenario) -> Pairs:
     """The link fields that open this scenario as a typed model."""
     model, fixed_step = scenario.model, scenario.method == "abm5"
     copy = Scenario(
-        custom_model(to_text(scenario), model.affected, model.focus),
+        custom_model(for_editor(scenario), model.affected, model.focus),
         scenario.values,
         scenario.start,
         scenario.t_end,

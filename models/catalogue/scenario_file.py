@@ -7,9 +7,10 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from models.base.numbers import exact, quoted
 from models.base.query import Query
-from models.catalogue import load_scenario
+from models.catalogue import custom, load_scenario
 from models.data.decoding import decode
 from models.errors import InputError
+from models.formats import model_file
 from models.scenario import quantity_fields
 
 VERSION = 1
@@ -71,7 +72,12 @@ def _decode(content: bytes) -> tuple[str, list[str]]:
 def open_file(content: bytes) -> Opened:
     """Whatever file a user opens, as a link."""
     text, warnings = _decode(content)
-    return Opened(*_read(text), warnings)
+    if not model_file.is_model(text):
+        return Opened(*_read(text), warnings)
+    pairs, cautions = model_file.read(text)
+    query = Query(pairs)
+    notes = load_scenario(custom.ID, query).model.notes
+    return Opened(custom.ID, query, [*warnings, *cautions, *notes])
 
 
 def load(content: bytes) -> tuple[str, Query]:

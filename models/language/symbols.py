@@ -7,7 +7,7 @@ _LETTERS = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
     "upsilon phi chi psi omega"
 )
-_GREEK = {
+GREEK = {
     spell(name): unicodedata.lookup(f"greek {case} letter {name.replace('lambda', 'lamda')}")
     for name in _LETTERS.split()
     for spell, case in ((str.lower, "small"), (str.capitalize, "capital"))
@@ -19,7 +19,7 @@ def symbol_parts(name: str) -> tuple[str, str]:
     """The base and the subscript."""
     split = re.fullmatch(r"([A-Za-z]+)(?:_(\w+)|(\d+))", name)
     base, subscript = (split[1], split[2] or split[3]) if split else (name, "")
-    return _GREEK.get(base, base), _GREEK.get(subscript, subscript)
+    return GREEK.get(base, base), GREEK.get(subscript, subscript)
 
 
 def symbol_text(name: str) -> str:

@@ -1,0 +1,152 @@
+"""Antimony and SBML, read and written, against libRoadRunner and Antimony's own library."""
+
+import antimony
+import numpy as np
+import pytest
+
+from models.analysis.trajectory import trajectory
+from models.base import limits
+from models.base.query import Query
+from models.catalogue import load_scenario, scenario_file
+from models.errors import InputError
+from models.formats.antimony_export import RESERVED, for_antimony
+from models.formats.sbml_export import to_sbml
+from tests.model_corpus import CORPUS, TIMES, roadrunner_states, through_antimony
+from tests.support import READINGS, ROOT, SIR, typed
+
+COPASI_STYLE = (ROOT / "tests" / "copasi-style.xml").read_text()
+
+
+def opened(content, **fields):
+    model_id, query = scenario_file.load(
+        content if isinstance(content, bytes) else content.encode()
+    )
+    return load_scenario(model_id, query.updated(Query(list(fields.items()))))
+
+
+def states(scenario, names=None, times=TIMES):
+    model = scenario.model
+    run = trajectory(scenario.set({"t_end": times[-1]}), times)
+    return run.states[:, [model.index(name) for name in names or model.compartment_names]]
+
+
+def close_to(expected):
+    return pytest.approx(expected, rel=2e-6, abs=1e-8 * np.abs(expected).max())
+
+
+@pytest.mark.parametrize("name", [name for name in CORPUS if "on comp" not in name])
+def test_a_model_runs_as_in_libroadrunner_however_it_is_written(name):
+    rewritten, sbml = through_antimony(CORPUS[name])
+    names = typed(CORPUS[name]).model.compartment_names
+    expected = roadrunner_states(sbml, names)
+    for content in (CORPUS[name], rewritten, sbml):
+        assert states(opened(content), names) == close_to(expected)
+
+
+def test_level_2_as_copasi_writes_it():
+    scenario = opened(COPASI_STYLE.encode("utf-16"))
+    model = scenario.model
+    assert model.compartment_names == ("S", "I", "R", "u")
+    assert (model.compartments[0].label, model.flows[0].label) == ("At risk", "Start")
+    assert {"gamma", "pi", "R1_k1"} <= set(model.parameter_names)
+    expected = roadrunner_states(COPASI_STYLE, model.compartment_names)
+    assert states(scenario) == close_to(expected)
+
+
+def test_sliders_reach_derived_values_and_can_reorder_events():
+    for name, old, field, value in [
+        ("initial assignments", "T = 6", "T", "9"),
+        ("events on parameters", "on = 7.3", "on", "41.7"),
+        ("events on parameters", "lax = 0", "lax", "1"),
+    ]:
+        scenario = typed(CORPUS[name], **{field: value})
+        _, sbml = through_antimony(CORPUS[name].replace(old, f"{field} = {value}"))
+        assert states(scenario) == close_to(
+            roadrunner_states(sbml, scenario.model.compartment_names)
+        )
+
+
+EXPORTED = {
+    **{
+        name: ("custom", Query([("model", CORPUS[name])]))
+        for name in ("piecewise", "events on parameters", "volumes")
+    },
+    "reserved words": (
+        "custom",
+        Query([("model", "in -> end; pi*time*min*in\npi = 0.1; time = 2; min = 0.3; in = 5")]),
+    ),
+    "conditions as numbers": (
+        "custom",
+        Query([("model", "S -> I; (time > 4)*S/9 + piecewise(S/7, k, 0)\nk = 2; S = 8; I = 0")]),
+    ),
+}
+
+
+@pytest.mark.parametrize("name", EXPORTED)
+def test_exports_run_the_same_elsewhere_and_read_back(name):
+    scenario = load_scenario(*EXPORTED[name])
+    names, expected = scenario.model.compartment_names, states(scenario)
+    text, sbml = for_antimony(scenario), to_sbml(scenario).decode()
+    spelled = [f"{name}_" if name in RESERVED else name for name in names]
+    assert roadrunner_states(sbml, names) == close_to(expected)
+    assert roadrunner_states(through_antimony(text)[1], spelled) == close_to(expected)
+    assert states(opened(text), names) == close_to(expected)
+    assert states(opened(sbml)) == close_to(expected)
+
+
+@pytest.mark.parametrize(("name", "reading"), READINGS)
+def test_a_paper_loads_in_antimony_and_returns_under_its_own_names(name, reading):
+    paper = load_scenario(name, reading)
+    text = for_antimony(paper, interventions=False)
+    assert "libAntimony" in through_antimony(text)[0]
+    copy = typed(text)
+    assert copy.model.parameter_names == paper.model.parameter_names
+    assert (copy.values, copy.start) == (paper.values, paper.start)
+    assert [(f.source, f.target, f.expression, f.label) for f in copy.model.flows] == [
+        (f.source, f.target, f.expression, f.label) for f in paper.model.flows
+    ]
+
+
+@pytest.mark.parametrize(
+    ("statement", "cause"),
+    [
+        ("Lockdown: at I > 100: beta = 0", "event Lockdown waits on I"),
+        ("n = 5; Weekly: at time > n: n = n + 7", "event Weekly waits on n"),
+        ("E: at time < 3 || time > 9: beta = 0", "event E has a trigger that is not"),
+        ("E: at 2 after time > 9: beta = I/1000", "event E keeps changing values"),
+        ("0 = S + I - z", "algebraic rule"),
+        ("Late: I -> S; delay(I, 3)", "delay"),
+        ("compartment c = 1; c' = 0.1; species S in c", "volume c changes"),
+    ],
+)
+def test_what_cannot_be_honoured_is_refused_by_name(statement, cause):
+    text = f"{SIR.replace('gamma', 'g')}\n{statement}"
+    for content in (text, through_antimony(text)[1]):
+        with pytest.raises(InputError, match=cause):
+            opened(content)
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("<html></html>", "not SBML"),
+        (COPASI_STYLE[:3000], "XML is broken"),
+        (COPASI_STYLE.replace("<sbml", '<!DOCTYPE sbml [<!ENTITY a "b">]><sbml'), "document type"),
+        (COPASI_STYLE.replace('id="R2"', 'id="R2" fast="true"'), "R2 is marked as fast"),
+        (COPASI_STYLE.replace("<ci>I</ci>", "<apply><abs/>" * 200 + "</apply>" * 200), "too large"),
+        (COPASI_STYLE.replace("<times/>", "<nonsense/>"), "not valid"),
+        ("model a()\nS -> I; 1\nend\nmodel b()\nA: a()\nend", "submodel"),
+        ("<" * (limits.MODEL_FILE + 1), "limit is 2,000,000"),
+    ],
+    ids=lambda value: value[-16:],
+)
+def test_a_faulty_file_is_refused_with_its_cause(content, cause):
+    with pytest.raises(InputError, match=cause) as raised:
+        opened(content)
+    assert raised.value.field == "data"
+
+
+def test_a_submodel_in_sbml_is_refused():
+    antimony.loadAntimonyString("model a()\nS -> I; 1\nend\nmodel b()\nA: a()\nend")
+    with pytest.raises(InputError, match="package comp"):
+        opened(antimony.getCompSBMLString("b"))
