@@ -7,7 +7,7 @@ from itertools import pairwise
 from models.data.cells import Line, RawCell, RawColumn, as_text, bare_value, is_missing_marker
 from models.data.date_cells import date_readings
 from models.data.header import unique_names
-from models.data.layout import note_skipped
+from models.data.layout import no_rows, note_skipped
 from models.data.limits import MAX_ROWS, too_many_rows
 from models.data.names import is_time_name
 from models.data.number_cells import number_readings
@@ -20,6 +20,12 @@ _LONGEST_STEP = 10
 
 def find_columns_across(lines: list[Line], notes: list[str]) -> list[RawColumn] | None:
     """The columns as they stand, or None if no line of times heads the table."""
+    if (
+        len(lines) == 1
+        and len(timed := _value_columns(lines[0])) > 2
+        and _holds_times(lines[0], timed)
+    ):
+        raise no_rows()
     start = _header_index(lines)
     if start is None:
         return None

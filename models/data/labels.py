@@ -1,11 +1,12 @@
 """Tells a long table's labels, such as area and drug, from its codes and its measures."""
 
+import unicodedata
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from models.data.cells import Codes, as_text
+from models.data.cells import Codes, as_text, list_some, quote, tidy
 from models.data.columns import Column
 from models.data.grid import Grid
 from models.data.names import is_code_name, is_count_name, is_remark_name, is_time_name
@@ -23,6 +24,27 @@ class Roles:
     labels: tuple[Column, ...]
     repeats: dict[Column, Column]
     measures: tuple[Column, ...]
+
+
+def label_key(text: str) -> str:
+    return unicodedata.normalize("NFKC", tidy(text)).casefold().rstrip(".*†‡ ") or text.strip()
+
+
+def with_one_spelling(column: Column, notes: list[str]) -> Column:
+    """Labels that differ only in letter case, or in a closing point or mark, are one label."""
+    if column.kind != "text" or len(column.written) > MOST_CHOICES:
+        return column
+    texts = [as_text(cell) for cell in column.written]
+    first: dict[str, int] = {}
+    same_as = [first.setdefault(label_key(text), index) for index, text in enumerate(texts)]
+    if len(first) == len(texts):
+        return column
+    merged = [f"{quote(texts[i])} as {quote(texts[j])}" for i, j in enumerate(same_as) if i != j]
+    notes.append(f"In {quote(column.name)}, read {list_some(merged)}.")
+    kept, codes = np.unique(same_as, return_inverse=True)
+    written = [column.written[index] for index in kept]
+    values = [column.values[index] for index in kept]
+    return Column(column.name, column.kind, written, values, codes[column.codes])
 
 
 def combined(codes: Sequence[Codes]) -> Codes:

@@ -67,7 +67,7 @@ def find_columns(lines: list[Line], separator: str | None, notes: list[str]) -> 
     skipped["comment line"] = [line for line in comments if line.number not in in_header]
     rows = _data_rows(lines[start:], header, shape, skipped)
     if not rows:
-        raise _no_rows()
+        raise no_rows()
     if len(rows) > MAX_ROWS:
         raise too_many_rows()
     if separator is not None:
@@ -99,7 +99,7 @@ def _without_comments(lines: list[Line]) -> tuple[list[Line], list[Line]]:
     return kept, comments
 
 
-def _no_rows() -> InputError:
+def no_rows() -> InputError:
     return InputError("The file has no rows with numbers or dates.", "data")
 
 
@@ -129,7 +129,7 @@ def _usual_shape(lines: list[Line]) -> _Shape:
             values.update(columns)
             filled.update(line.filled)
     if not records:
-        raise _no_rows()
+        raise no_rows()
     usual = max(values.values()) / 2
     used = sorted(column for column, count in filled.items() if count >= usual)
     if len(used) > MAX_COLUMNS:

@@ -1,7 +1,7 @@
 """A table with its time, labels and measures known, and the rows that a user's choices keep."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +10,7 @@ from models.base.arrays import Mask
 from models.data.cells import Codes, as_text, list_some, quote
 from models.data.columns import Column
 from models.data.grid import Grid, without_case
-from models.data.labels import MOST_CHOICES, Roles, find_roles
+from models.data.labels import MOST_CHOICES, Roles, find_roles, label_key, with_one_spelling
 from models.data.number_cells import number_readings
 from models.data.row_times import RowTimes, find_row_times
 from models.data.series import Period
@@ -80,6 +80,9 @@ class LongTable:
 def long_table(grid: Grid, shaping: Shaping, dates: str | None = None) -> LongTable:
     """`dates` is the order of day and month, for dates that run across the header."""
     naming = None
+    respelled: list[str] = []
+    columns = tuple(with_one_spelling(column, respelled) for column in grid.columns)
+    grid = replace(grid, columns=columns, notes=(*grid.notes, *respelled))
     own_times = {without_case(column.name) for column in grid.columns if column.kind != "text"}
     if without_case(shaping.time or "") not in own_times:
         grid, naming = turned(grid, dates) or (grid, None)
@@ -129,13 +132,13 @@ def _matching(column: Column, pairs: list[tuple[str, str]]) -> Mask:
     texts = [as_text(cell) for cell in column.written]
     by_text, by_value = defaultdict(list), defaultdict(list)
     for index, (text, value) in enumerate(zip(texts, column.values, strict=True)):
-        by_text[text.casefold()].append(index)
+        by_text[label_key(text)].append(index)
         by_value[value].append(index)
     wanted = np.zeros(len(texts), bool)
     for entry, text in pairs:
         # A spreadsheet turns the code 01 into 1.
         number = number_readings(text.strip())
-        found = by_text[without_case(text)] or (number and number.point and by_value[number.point])
+        found = by_text[label_key(text)] or (number and number.point and by_value[number.point])
         if not found:
             listed = list_some([quote(each) for each in texts[:20]], len(texts))
             raise InputError(

@@ -8,7 +8,10 @@ from models.data.values import YEAR_SPAN, is_value
 
 _YEAR = r"(?P<year>(?:19|20)\d\d)"
 _MONTH = r"(?P<month>0[1-9]|1[0-2])"
-_DATE_NAME = re.compile(r"(?:date|day|month|period|time|datum|monat|yyyymm(?:dd)?)", re.IGNORECASE)
+_DATE_NAME = re.compile(
+    r"day|month|period|time|datum|monat|yyyymm(?:dd)?|date(?:[ _].*)?|\w{1,20}[ _]date",
+    re.IGNORECASE,
+)
 # Each of these is also a number, so the column's name has to speak for a date.
 _NUMBER_LIKE_DATES = {
     re.compile(rf"{_YEAR}{_MONTH}(?P<day>[0-3]\d)"): r"\g<year>-\g<month>-\g<day>",
@@ -16,7 +19,7 @@ _NUMBER_LIKE_DATES = {
     re.compile(rf"{_MONTH}\.{_YEAR}"): r"\g<year>-\g<month>",
 }
 _EXCEL_EPOCH = date(1899, 12, 30)
-_SERIAL_NAMES = ("date", "month", "datum", "monat")
+_SERIAL_NAME = re.compile(r"date|month|datum|monat", re.IGNORECASE)
 _SERIAL = re.compile(r"[2-5]\d{4}")  # 1954 to 2064.
 
 
@@ -58,6 +61,6 @@ def _iso_dates(column: RawColumn) -> dict[RawCell, RawCell]:
         if all(map(pattern.fullmatch, texts.values())):
             return {cell: pattern.sub(spelling, text) for cell, text in texts.items()}
     # Excel shows its day count when a date loses its format.
-    if column.name.lower() in _SERIAL_NAMES and all(map(_SERIAL.fullmatch, texts.values())):
+    if _SERIAL_NAME.search(column.name) and all(map(_SERIAL.fullmatch, texts.values())):
         return {cell: _EXCEL_EPOCH + timedelta(int(text)) for cell, text in texts.items()}
     return {}

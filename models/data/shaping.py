@@ -96,7 +96,7 @@ def _with_gaps(values: Array) -> tuple[float | None, ...]:
 
 
 def _select(table: LongTable) -> _Selection:
-    kept, notes = table.rows(), list(table.notes)
+    kept, warnings = table.rows(), []
     if not kept.size:
         names = " and ".join(quote(column.name) for column in table.wanted)
         raise InputError(f"No row has the chosen {names} together.", "data.where")
@@ -106,11 +106,11 @@ def _select(table: LongTable) -> _Selection:
         raise InputError("No row has a time.", "data.time")
     if not known.all():
         labels = table.times.columns[-1].labels(kept[~known])
-        notes.append(
+        warnings.append(
             f"Left out {count_of(int((~known).sum()), 'row')} whose time is missing or of "
             f"another kind: {list_some([quote(each) for each in labels[:20]], len(labels))}."
         )
-    return _Selection(table, kept, kept[known], times[known], dated, notes)
+    return _Selection(table, kept, kept[known], times[known], dated, list(table.notes), warnings)
 
 
 def _described(table: LongTable, kept: Codes) -> str:
@@ -188,6 +188,8 @@ def _measured(selection: _Selection, pool: bool) -> tuple[Times, dict[str, Array
             name = f"{label}: {measure.name}" if label and len(measures) > 1 else label
             total = sums.add_up(measure, table.summed, rows, slots[group], size)
             values[name or measure.name] = np.where(gaps, np.nan, total)
+    if table.split:
+        values = {name: v for name, v in values.items() if np.isfinite(v).any()} or values
     if table.summed and any(np.isnan(column).any() for column in values.values()):
         selection.notes.append("A sum with a missing or suppressed part is missing.")
     return _as_times(distinct, selection.dated), values

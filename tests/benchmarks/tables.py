@@ -70,10 +70,10 @@ def large_files():
             f"{whole:.1f} s",
             f"{whole / quarter:.1f} times a quarter of it; {whole / plain:.0f} times pandas' "
             f"read_csv; peak memory {peak / len(data):.0f} times the file",
-            "a few seconds, in proportion",
+            whole / quarter < 6,
         )
     refused = _seconds(b"t,n\n" + b"1,2\n" * 6_000_000, Shaping())
-    report("Refusing 6 million rows", f"{refused:.2f} s", "", "quicker than reading")
+    report("Refusing 6 million rows", f"{refused:.2f} s")
 
 
 def large_workbook():
@@ -86,7 +86,7 @@ def large_workbook():
                 n + 1, 0, [f"Area {n // 50}", 2000 + n % 25, "AB"[n // 25 % 2], n % 97, n]
             )
     seconds = _seconds(buffer.getvalue(), Shaping(where=("area:Area 7",), sum=("drug",)))
-    report("A workbook of 250,000 rows and 5 columns", f"{seconds:.1f} s", "", "a few seconds")
+    report("A workbook of 250,000 rows and 5 columns", f"{seconds:.1f} s")
 
 
 # Long runs of what the reader's patterns repeat, which never end in a match.
@@ -125,4 +125,4 @@ def awkward_text():
                 for shaping in [Shaping(sum=("a",) * template.startswith("a"))]
             )
             worst = max(worst, (long, f"{piece!r}: {long / short:.1f} times a tenth of it"))
-    report("The slowest cell of 120,000 characters", f"{worst[0]:.3f} s", worst[1], "linear")
+    report("The slowest cell of 120,000 characters", f"{worst[0]:.3f} s", worst[1])

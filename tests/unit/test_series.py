@@ -76,7 +76,7 @@ def test_years_and_quarters_in_one_column():
     assert (quarters.times[1], quarters.values["Value"][3:5]) == (date(2016, 4, 1), (100, 101))
     years = shaped(data, *kept, "Time_Period:By year", sum=("Region",))
     assert (years.times, years.values) == ((2016, 2017, 2018), {"Value": (2400, 2424, 2448)})
-    assert any("2019 (Jan to Sep)" in note for note in years.notes)
+    assert any("2019 (Jan to Sep)" in note for note in years.warnings)
     rates = ("Substance:Opioids", "Unit:Crude rate")
     assert shaped(data, *rates, "Region:Yukon").bases == {"Value": 1e5}
     assert "cannot be added up" in refusal(data, *rates, sum=("Region",)).message
@@ -123,6 +123,17 @@ def test_rows_are_pooled_only_with_a_warning():
     assert "“area”" in shaped(AREAS, pool=True).warnings[0]
     spliced = "area,year,n\nA,2018,1\nA,2019,2\nB,2020,9\nB,2021,9\n"
     assert "“area” changes along the series" in shaped(spliced).warnings[0]
+
+
+def test_a_label_is_one_however_it_is_spelled():
+    text = AREAS.replace("Westvale,2018", "WESTVALE.,2018")
+    assert shaped(text, "area:Westvale").values == {"deaths": (30, 35)}
+
+
+def test_dates_that_lost_their_format_are_counted():
+    assert shaped("id,date of death\na,43469\nb,43470\n", count="month").times == (
+        date(2019, 1, 1),
+    )
 
 
 def test_numbered_groups_are_labels():
