@@ -9,7 +9,7 @@ from models.data.values import YEAR_SPAN, is_value
 _YEAR = r"(?P<year>(?:19|20)\d\d)"
 _MONTH = r"(?P<month>0[1-9]|1[0-2])"
 _DATE_NAME = re.compile(
-    r"day|month|period|time|datum|monat|yyyymm(?:dd)?|date(?:[ _].*)?|\w{1,20}[ _]date",
+    r"day|month|period|time|datum|monat|yyyymm(?:dd)?|date(?:[ _].*)?|\w{1,20}(?<!to)[ _]date",
     re.IGNORECASE,
 )
 # Each of these is also a number, so the column's name has to speak for a date.
