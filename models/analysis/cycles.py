@@ -98,7 +98,7 @@ def _shoot(run: Run, lap: Lap) -> Lap | None:
 
     def velocity(logs: Array) -> Array:
         rates = conditions.system.rhs()(state_at(logs), conditions.values)[moving]
-        return np.where(run.at_floor(np.exp(logs)), 0.0, rates / np.exp(logs) * period)
+        return np.where(run.at_floor(state_at(logs))[moving], 0.0, rates / np.exp(logs) * period)
 
     for attempt in range(8):
         budget.check()

@@ -26,7 +26,8 @@ Kind = Literal["dies-out", "persists", "cycles", "grows", "unknown"]
 _MOST_STRETCHES = 70
 _ARRIVED = 1e-3  # relative distance from an attractor
 _VANISHED = 1e-10  # share of the population
-_BOUNDLESS = 1e12  # times the size of the start and of every equilibrium
+_BOUNDLESS = 1e8  # times the size of the start and of every equilibrium
+_EXTINCT = 1e-12  # of the starting population
 _SETTLING_TIMES = 30  # of the slowest decay
 _PATIENCE = 1e3  # times the slowest rate's time, where no eigenvalue can vouch for a state
 
@@ -172,8 +173,8 @@ class _Follower:
         totals = states.sum(axis=1)
         if totals[-1] > _BOUNDLESS * self.size:
             return self._boundless(late)
-        if totals[-1] < self.first_size / _BOUNDLESS and not self._has_births():
-            return self._collapsed(states[np.argmax(totals < self.first_size / _BOUNDLESS) - 1])
+        if totals[-1] < self.first_size * _EXTINCT and not self._has_births():
+            return self._collapsed(states[np.argmax(totals < self.first_size * _EXTINCT) - 1])
         for point in self.found.feasible:
             if self._arrives(late, point):
                 return resting_at(self.conditions, point.state)
@@ -183,7 +184,8 @@ class _Follower:
         self.swinging = bool((np.count_nonzero(turns, axis=0) >= 2).any())
         if self.swinging:
             return self._cycle(late, duration)
-        return self._at_rest(late)
+        # In a short stretch everything seems to stand still.
+        return self._at_rest(late) if duration > self.elapsed / 3 else None
 
     def _has_births(self) -> bool:
         return any(point.state.sum() > 0 for point in self.found.stable)
@@ -238,7 +240,7 @@ class _Follower:
         if cycles.apart(self.run, lap, closed) > 0.02 * min(1.0, later.max()):
             return None
         cycle = cycles.describe(self.run, closed)
-        if self.run.at_floor(cycle.states[:, self.affected]).all():
+        if self.run.at_floor(cycle.states)[:, self.affected].all():
             return Destination("dies-out")
         return Destination("cycles", cycle=cycle)
 
@@ -247,20 +249,20 @@ class _Follower:
         shares = late / late.sum(axis=1, keepdims=True)
         level, share = late @ self.affected, shares @ self.affected
         trend = level[-1] / max(level[0], self.run.floor)
-        extinct = bool(self.run.at_floor(level[-1]))
+        extinct = bool(self.run.at_floor(late[-1])[self.affected].all())
         steady = np.ptp(shares, axis=0).max() < 1e-4 and (share[-1] < 1.001 * share[0] or extinct)
         if steady and (extinct or (trend < 0.9 and level[-1] < _VANISHED * self.size)):
             return Destination("dies-out")
         if steady and trend > 1.01:
             return Destination("grows")
-        if steady and np.ptp(level) < 1e-5 * level[-1]:
+        if steady and np.ptp(level) < 1e-5 * level[-1] and late[-1].sum() > 1.2 * late[0].sum():
             return Destination("persists", late[-1])
         if self._scales_freely(late[-1]):
             if steady and trend < 0.99:
                 return Destination("dies-out")
-            self.run.state = self.run.state / 1e6
+            self.run.state = self.run.state / 1e4
             return None
-        if late[-1].sum() > 1e6 * _BOUNDLESS * self.size:
+        if late[-1].sum() > 1e8 * _BOUNDLESS * self.size:
             return unknown("the population grows without bound, and addiction has no steady trend")
         return None
 
@@ -271,5 +273,8 @@ class _Follower:
 
     def _collapsed(self, last_seen: Array) -> Destination:
         """`last_seen` is the state before the population became too small to measure."""
-        endemic = last_seen @ self.affected > 1e-6 * last_seen.sum()
-        return Destination("dies-out", np.zeros(len(last_seen)), collapsed=bool(endemic))
+        nobody = np.zeros(len(last_seen))
+        if (self.conditions.system.rhs()(nobody, self.conditions.values) < 0).any():
+            return unknown("a flow goes on taking people when nobody is left")
+        endemic = last_seen @ self.affected > 1e-6 * last_seen.sum() and not self.affected.all()
+        return Destination("dies-out", nobody, collapsed=bool(endemic))

@@ -255,7 +255,7 @@ def find_threshold(conditions: Conditions) -> Threshold:
     states = drug_free_states(conditions, sets)
     state = None if np.isnan(states[0, 0]) else states[0]
     at_risk = state is not None and (state * susceptible(model)).any()
-    unprompted = not at_risk and _starts_without_contact(conditions)
+    unprompted = bool(model.new_case_flows) and not at_risk and _starts_without_contact(conditions)
     numbers = _unchecked_numbers(conditions, sets, states) if model.new_case_flows else None
     if unprompted:
         cause = "people start without contact"
@@ -275,7 +275,10 @@ def find_threshold(conditions: Conditions) -> Threshold:
     elif state is None:
         cause = "there is no drug-free steady state, as the population never comes to rest"
     elif np.isinf(numbers[0]):
-        cause = "nobody ever leaves the affected compartments, so each case recruits without end"
+        cause = (
+            "while cases are rare, either nobody ever leaves the affected compartments or a rate "
+            "has an infinite slope, so each case recruits without end"
+        )
     else:
         cause = "a rate or its slope has no value at the drug-free state, as when dividing by zero"
     return Threshold(state, None, f"R0 is not defined here: {cause}.", unprompted)

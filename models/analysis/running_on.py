@@ -49,6 +49,14 @@ def turnovers(conditions: Conditions, state: Array) -> Array:
     return rates[np.isfinite(rates) & (rates > 0)]
 
 
+def _has_root(conditions: Conditions, population: float) -> Mask:
+    """The compartments that drain infinitely fast, for their size, as they empty."""
+    size = len(conditions.anchor)
+    each_empty = population / size * (1 - np.eye(size))
+    slopes = conditions.system.jacobian()(each_empty, conditions.values)
+    return np.einsum("iii->i", slopes) == -np.inf
+
+
 class Run:
     """Under the parameters that hold in the end. `state` is where the run has got to."""
 
@@ -56,7 +64,12 @@ class Run:
         self.conditions, self.state = conditions, state
         self.living = ~conditions.structure.tallies
         self.present = fillable(conditions, state)
-        self.floor = floor * (float(state @ self.living) or 1.0)
+        population = float(state @ self.living) or 1.0
+        self.floor = floor * population
+        # A root empties a compartment in finite time, so it has no trough worth following.
+        self.rooted = _has_root(conditions, population)
+        self.noise = np.where(self.rooted, 1e-13 * population, 1e-3 * self.floor)
+        self.negligible = np.where(self.rooted, 1e-10 * population, _NEAR_FLOOR * self.floor)
         self.pace = float(turnovers(conditions, state).max(initial=0)) or 1.0
         self.lifted = False
         self._was_low = np.zeros(len(state), bool)
@@ -73,16 +86,16 @@ class Run:
         return run
 
     def _fed(self, scenario: Scenario, occupied: Mask) -> Scenario:
-        trickles = (self.floor * self.pace * occupied).tolist()
+        trickles = (self.floor * self.pace * occupied * ~self.rooted).tolist()
         model = _with_trickles(scenario.model)
         return replace(scenario, model=model, values=(*scenario.values, *trickles))
 
     def _solve(self, problem: Problem, times: Array, tolerance: float) -> Array:
-        absolute = np.where(self.living, 1e-3 * self.floor, 1e30)
+        absolute = np.where(self.living, self.noise, 1e30)
         with explained_failures(problem):
             states = lsoda._integrate(problem, times, tolerance, absolute)
         # Negative noise in a trough would grow as fast as people do.
-        negative = (states < -0.1 * self.floor - 1e-7 * states.max(axis=0)) & self.living
+        negative = (states < -100 * self.noise - 1e-7 * states.max(axis=0)) & self.living
         if negative.any():
             name = problem.model.compartment_names[np.argwhere(negative)[0, 1]]
             raise SolveError(f"{name} falls below zero: a flow goes on when it is empty.")
@@ -103,11 +116,11 @@ class Run:
         return states
 
     def at_floor(self, states: Array) -> Mask:
-        return states < _NEAR_FLOOR * self.floor
+        return states < self.negligible
 
     def _arrive(self, states: Array) -> None:
         low = np.logical_or.accumulate(self.at_floor(states) & (states > 0)) | self._was_low
-        self.lifted |= bool((low & (states > _NEAR_FLOOR**2 * self.floor)).any())
+        self.lifted |= bool((low & (states > _NEAR_FLOOR * self.negligible)).any())
         self._was_low, self.state = low[-1], states[-1].clip(0)
 
     def nudge(self) -> None:

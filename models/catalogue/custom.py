@@ -96,7 +96,9 @@ def custom_model(source: str, affected: tuple[str, ...] = (), focus: tuple[str, 
 
 def _with_roles(bare: Model, affected: tuple[str, ...], focus: tuple[str, ...]) -> Model:
     """With who is affected, which parameters are levers, and what the views open on."""
-    affected = affected or infer_affected(bare).names
+    if not affected:
+        inferred = infer_affected(bare)
+        affected, focus = inferred.names, focus or inferred.people
     focus, vital = focus or affected, vital_parameters(bare)
     recruiting = [
         name

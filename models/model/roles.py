@@ -23,9 +23,13 @@ _MORTALITY = re.compile(r"mu(?:_?[A-Za-z0-9])?|death\w*|mort\w*")
 
 @dataclass(frozen=True)
 class Affected:
-    """`question` is for the author, where the text allows another reading."""
+    """`people` leaves out what is made rather than entered, such as a supply of drugs.
+
+    `question` is for the author, where the text allows another reading.
+    """
 
     names: tuple[str, ...]
+    people: tuple[str, ...]
     question: str = ""
 
 
@@ -114,10 +118,14 @@ class _Network:
             exposed &= ~_reach(self.joined, roots, nobody)
         return roots
 
-    def recruitment(self, at_risk: Mask) -> tuple[Mask, Mask]:
+    def recruitment(self, at_risk: Mask, roots: Mask) -> tuple[Mask, Mask]:
         """Where contact takes those at risk, and who makes that contact."""
         entries, drivers = np.zeros((2, self.rates.size), bool)
-        for contact in (each for each in self.contacts if at_risk[each.source]):
+        contacts = [each for each in self.contacts if at_risk[each.source]]
+        anyone = np.any([contact.drivers for contact in contacts], axis=0) & ~roots
+        # Contact may also warn people off. It recruits if those whom it moves go on to spread it.
+        spreading = _reach(self.unprompted.T, anyone, roots)
+        for contact in [each for each in contacts if spreading[each.target]] or contacts:
             entries[contact.target] = True
             drivers |= contact.drivers
         return entries, drivers
@@ -130,7 +138,7 @@ def infer_affected(model: Model) -> Affected:
         return _without_contact(network)
     roots = at_risk = network.roots()
     for _ in names:
-        entries, drivers = network.recruitment(at_risk)
+        entries, drivers = network.recruitment(at_risk | roots, roots)
         downstream = _reach(network.unprompted, entries & ~roots, roots)
         taken = (entries | (drivers & downstream)) & ~roots
         at_risk = _reach(network.unprompted, (roots | network.born) & ~taken, taken)
@@ -141,7 +149,7 @@ def infer_affected(model: Model) -> Affected:
         affected = entries
 
     # They spread it without having been recruited, or spread something among the affected.
-    doubtful = drivers & (at_risk | ~downstream | ~network.joined.any(axis=0))
+    doubtful = drivers & (at_risk | ~downstream)
     doubtful |= affected & ~entries & network.unprompted[at_risk].any(axis=0)
     for contact in network.contacts:
         if affected[contact.source] and contact.drivers[contact.target]:
@@ -152,7 +160,8 @@ def infer_affected(model: Model) -> Affected:
             f"Should {_listed(names[doubtful].tolist())} count as affected? The text does not "
             f"settle it; {_listed(chosen)} {'is' if len(chosen) == 1 else 'are'} counted for now."
         )
-    return Affected(tuple(chosen), question)
+    people = names[affected & network.joined.any(axis=0)].tolist()
+    return Affected(tuple(chosen), tuple(people or chosen), question)
 
 
 def _without_contact(network: _Network) -> Affected:
@@ -173,7 +182,7 @@ def _without_contact(network: _Network) -> Affected:
             f"does not settle it; {_listed(chosen)} {'is' if len(chosen) == 1 else 'are'} counted "
             "for now."
         )
-    return Affected(tuple(chosen), question)
+    return Affected(tuple(chosen), tuple(chosen), question)
 
 
 def _listed(names: list[str]) -> str:

@@ -179,6 +179,13 @@ def test_the_page_asks_where_the_text_cannot_settle_who_is_affected(ask):
     assert "Should" not in " ".join(ask("answer", PRESCRIBED, affected="A,R")["warnings"])
 
 
+def test_publicity_is_not_affected_and_a_supply_is_not_people():
+    people = "I -> S; I\n-> X; I\nX -> ; X\nS = 9; I = 1\n"
+    warned = typed(f"{people}S -> I; S*I\nS -> W; S*X\nW -> S; W").model
+    supplied = typed(f"{people}S -> I; S*X").model
+    assert (warned.affected, supplied.affected, supplied.focus) == (("I",), ("I", "X"), ("I",))
+
+
 def test_an_r0_that_contradicts_the_eigenvalues_is_withheld(ask):
     answer = ask("answer", RELAPSING, affected="A")
     assert (answer["kind"], answer["R0"]) == ("persists", None)
@@ -217,6 +224,13 @@ def test_a_branch_that_leaves_another_is_followed(ask):
         (SHRINKING, {"a": 0.2}, "grows", "without bound"),
         (SHRINKING, {"a": 0.2, "b": 0.1}, "dies-out", "each case causes 0.45"),
         ("-> I; a\nI -> R; 0*I\na = 1", {"affected": "I"}, "grows", "without bound"),
+        ("-> S; 5\nS -> I; 0.01*S*I\nS = 99; I = 1", {}, "grows", "without bound"),
+        ("S -> I; 0.1*sqrt(S)\nS = 100", {}, "persists", "at 100 people"),
+        ("X -> ; 1\nX = 1000", {}, "unknown", "when"),
+        (
+            "-> S; 5\nS -> I; 0.5*S*I/(S + I + R)\nI -> R; 0.1*I\nS = 99; I = 1", {}, "persists",
+            "at 40 people",
+        ),
         ("-> X; X^2\nX = 0.001", {}, "grows", "without bound"),
         (
             "S -> I; 4*S*I^2\nI -> S; 0.75*I\nS = 0.75; I = 0.25", {}, "unknown",
