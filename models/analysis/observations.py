@@ -73,7 +73,7 @@ class Observed:
         return replace(
             self,
             t=times,
-            begins=times - np.mean(self.t - self.begins),
+            begins=(times - np.mean(self.t - self.begins)).clip(0),
             ends=times + np.mean(self.ends - self.t),
             values=np.full(len(times), np.nan),
             scale=np.interp(times, self.t, self.scale),
@@ -293,7 +293,6 @@ def curve(scenario: Scenario, item: Observed) -> tuple[Array, Array]:
         first = float(np.mean(item.t - item.begins))
         last = max(last - float(np.mean(item.ends - item.t)), float(item.t.max()))
     line = item.at(np.union1d(np.linspace(first, last, 240), item.t[:: len(item.t) // 200 + 1]))
-    line = replace(line, begins=line.begins.clip(0))
     return line.t, predict(scenario, Observations((line,), scenario.clock))[0]
 
 

@@ -12,7 +12,7 @@ from models.data.cells import Line, quote, tidy
 from models.data.columns import Column, read_columns
 from models.data.decoding import ENCODINGS, decode
 from models.data.layout import find_columns
-from models.data.limits import MAX_BYTES
+from models.data.limits import MAX_BYTES, too_large
 from models.data.splitting import split_text
 from models.data.workbook import is_workbook, read_workbook
 from models.errors import InputError
@@ -81,9 +81,7 @@ def read_grid(data: bytes, reading: Reading) -> Grid:
     _check_option("dates", reading.dates, ("dmy", "mdy"))
     _check_option("encoding", reading.encoding, ENCODINGS)
     if len(data) > MAX_BYTES:
-        raise InputError(
-            f"The file is larger than {MAX_BYTES // 1_000_000} MB, which is the limit.", "data"
-        )
+        raise too_large()
 
     notes: list[str] = []
     lines, separator, sheets = _read_lines(data, reading, notes)

@@ -14,6 +14,14 @@ MAX_LINES = MAX_ROWS + 500
 MAX_LINE_CELLS = MAX_TIMES_ACROSS + MAX_COLUMNS
 
 
+def too_large() -> InputError:
+    return InputError(
+        f"The file is larger than {MAX_BYTES // 1_000_000} MB, which is the limit. Download fewer "
+        "areas or years.",
+        "data",
+    )
+
+
 def too_many_rows() -> InputError:
     return InputError(
         f"The table has more than {MAX_ROWS:,} rows, which is the limit. Download fewer areas "

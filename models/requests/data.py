@@ -9,8 +9,8 @@ from models.base.fields import Choice, Integer, Repeated, Text, Upload
 from models.base.query import Query
 from models.data.archive import is_archive
 from models.data.choices import ChoiceError, ask
-from models.data.grid import Reading, read_grid
-from models.data.long_table import LongTable, Shaping, long_table
+from models.data.grid import Grid, Reading, read_grid
+from models.data.long_table import Shaping, long_table
 from models.data.series import LONGEST_WINDOW, PERIODS, Series, is_packed, unpack
 from models.data.shaping import shape
 from models.data.table import ENCODINGS, Table, read_table
@@ -111,10 +111,9 @@ def read_data(data: bytes | None, query: Query) -> Table:
         return read_table(content, **asdict(read_reading(query)))
 
 
-def read_long_table(data: bytes | None, query: Query) -> LongTable:
-    reading, shaping = read_reading(query), read_shaping(query)
+def read_file(data: bytes | None, query: Query) -> Grid:
     with _reading(data) as content:
-        return long_table(read_grid(content, reading), shaping, reading.dates)
+        return read_grid(content, read_reading(query))
 
 
 def read_series(data: bytes | None, query: Query, pool: bool = False) -> Series:
@@ -123,7 +122,9 @@ def read_series(data: bytes | None, query: Query, pool: bool = False) -> Series:
         return unpack(SAVED.read(query))
     if data is not None and is_packed(data):
         return unpack(data.decode("ascii", "replace"))
-    return shape(read_long_table(data, query), read_shaping(query), pool)
+    shaping = read_shaping(query)
+    table = long_table(read_file(data, query), shaping, DATES.read(query) or None)
+    return shape(table, shaping, pool)
 
 
 def series_json(series: Series) -> Json:
