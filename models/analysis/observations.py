@@ -169,6 +169,7 @@ def line_up(
             link.column, link.target, times.t, times.begins, times.ends, values, scale, rows, per
         )
         observed.append(_from_time_zero(whole.only(np.isfinite(values)), times, warnings))
+        warnings += _sparse_flow(observed[-1])
         if per:
             notes.append(f"{quoted(link.column)} is taken as a rate per {rounded(per)} people.")
     if column:
@@ -267,6 +268,18 @@ def _from_time_zero(item: Observed, times: DataTimes, warnings: list[str]) -> Ob
     early = count_of(int((~kept).sum()), "value")
     warnings.append(f"Left out {early} of {quoted(item.column)} from before {start}.")
     return item.only(kept)
+
+
+def _sparse_flow(item: Observed) -> list[str]:
+    """Yearly totals may stand in a table of quarters, with the rows between left empty."""
+    periods = np.diff(item.t) / (item.ends - item.begins)[:-1]
+    if not item.target.flows or len(periods) < 2 or periods.min() < 1.5:
+        return []
+    count = round(float(periods.min()))
+    return [
+        f"{quoted(item.column)} has a value only every {count} periods, and each is taken to "
+        f"count just one. If it counts all {count}, give it a table of its own."
+    ]
 
 
 def line_up_dataset(dataset: Dataset, scenario: Scenario) -> Observations:

@@ -47,6 +47,8 @@ def find_columns_across(lines: list[Line], notes: list[str]) -> list[RawColumn] 
     if len(set(sections)) > 1 and len({tuple(map(row.at, labels)) for row in rows}) < len(rows):
         titled.insert(0, ("Section", sections))
     line_numbers = [row.number for row in rows]
+    if count := len(titled) - len(kept) + len(labels):
+        _tell_apart([column for _, column in titled[:count]], line_numbers)
     unique = unique_names([name for name, _ in titled], notes)
     return [
         RawColumn.of(name, line_numbers, column)
@@ -176,3 +178,12 @@ def _fill_merged(labels: list[list[RawCell]]) -> None:
             for row in range(1, len(outer)):
                 if outer[row] == "" and inner[row] != "":
                     outer[row] = outer[row - 1]
+
+
+def _tell_apart(labels: list[list[RawCell]], line_numbers: list[int]) -> None:
+    """Sheets of working notes use one name for several rows."""
+    keys = list(zip(*labels, strict=True))
+    counts = Counter(keys)
+    for row, key in enumerate(keys):
+        if counts[key] > 1:
+            labels[-1][row] = f"{as_text(key[-1])} (line {line_numbers[row]})"

@@ -82,6 +82,7 @@ def find_roles(grid: Grid, times: RowTimes, chosen: Collection[Column], cases: b
     if not cases:
         reserves = [c for c in dict.fromkeys(coded + worded) if c not in labels + list(repeats)]
         labels += _still_needed(time_codes, labels, reserves, numeric)
+        labels = _without_remarks(time_codes, labels, chosen)
     labels.sort(key=grid.columns.index)
     return Roles(tuple(labels), repeats, tuple(c for c in numeric if c not in labels))
 
@@ -123,6 +124,19 @@ def _repeats(plain: list[Column], coded: list[Column]) -> dict[Column, Column]:
         else:
             labels += [] if is_code else [column]
     return repeats
+
+
+def _without_remarks(
+    time_codes: Codes, labels: list[Column], chosen: Collection[Column]
+) -> list[Column]:
+    """Text that tells no rows apart and changes along a series, such as a rate's class."""
+    for column in reversed(labels[1:]):
+        others = combined([each.codes for each in labels if each is not column])
+        is_needless = combined([time_codes, others]).max() + 1 == len(time_codes)
+        is_steady = determines(others, column.codes) or determines(time_codes, column.codes)
+        if is_needless and not is_steady and column not in chosen:
+            labels = [each for each in labels if each is not column]
+    return labels
 
 
 def _still_needed(

@@ -56,6 +56,7 @@ class _Shape:
 
 def find_columns(lines: list[Line], separator: str | None, notes: list[str]) -> list[RawColumn]:
     """The table's named columns. A worksheet's lines have no `separator`."""
+    lines, caveats = _without_caveats(lines)
     lines, comments = _without_comments(lines)
     shape = _usual_shape(lines)
 
@@ -66,6 +67,7 @@ def find_columns(lines: list[Line], separator: str | None, notes: list[str]) -> 
     skipped["heading line"] = [line for line in lines[:start] if line.number not in in_header]
     skipped["comment line"] = [line for line in comments if line.number not in in_header]
     rows = _data_rows(lines[start:], header, shape, skipped)
+    skipped["footnote line"] += caveats
     if not rows:
         raise no_rows()
     if len(rows) > MAX_ROWS:
@@ -85,6 +87,15 @@ def note_skipped(skipped: Skipped, notes: list[str]) -> None:
             first = [f"line {line.number} ({quote(line.text)})" for line in dropped[:MOST_LISTED]]
             listed = list_some(first, len(dropped))
             notes.append(f"Skipped {count_of(len(dropped), kind)}: {listed}.")
+
+
+def _without_caveats(lines: list[Line]) -> tuple[list[Line], list[Line]]:
+    """CDC WONDER's notes follow a rule. They wrap, so that a line may hold nothing but a year."""
+    if not lines or as_text(lines[0].cells[0]).lower() not in _NOTES_NAMES:
+        return lines, []
+    rules = (n for n, line in enumerate(lines) if line.cells[0] == "---" and line.filled == [0])
+    end = next(rules, len(lines))
+    return lines[:end], lines[end:]
 
 
 def _without_comments(lines: list[Line]) -> tuple[list[Line], list[Line]]:

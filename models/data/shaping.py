@@ -1,6 +1,7 @@
 """Reduces a table to one row a time: filtered, added up or counted, and never pooled unsaid."""
 
 import math
+import re
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -174,6 +175,7 @@ def _measured(selection: _Selection, pool: bool) -> tuple[Times, dict[str, Array
         return _pooled(selection, pool)
     _refuse_mixed_periods(selection)
     _warn_of_splices(selection)
+    _warn_of_second_clock(selection)
     measures = _addable(selection)
     _drop_totals(selection, measures[0])
 
@@ -261,6 +263,19 @@ def _warn_of_splices(selection: _Selection) -> None:
             selection.warnings.append(f"{quote(label.name)} changes along the series: {listed}.")
 
 
+def _warn_of_second_clock(selection: _Selection) -> None:
+    """Tables that stand side by side each have their own time column, under the same name."""
+    table = selection.table
+    clock = table.times.columns[0]
+    for column in table.grid.columns:
+        is_namesake = column.name.casefold().startswith(f"{clock.name.casefold()} (")
+        if is_namesake and column.name[-2].isdecimal() and column.cells != clock.cells:
+            selection.warnings.append(
+                f"{quote(column.name)} holds other times than {quote(clock.name)}. For the "
+                "columns that belong to it, choose it as the time column."
+            )
+
+
 def _addable(selection: _Selection) -> list[Column]:
     table = selection.table
     if not any(len(column.labels(selection.rows)) > 1 for column in table.summed):
@@ -272,7 +287,9 @@ def _addable(selection: _Selection) -> list[Column]:
             "data.where.",
             "data.sum",
         )
-    rate = next((text for text in captions if is_rate_name(text) or rate_base(text)), None)
+    rate = None
+    if _main_values([each.name for each in table.roles.measures]):
+        rate = next((text for text in captions if is_rate_name(text) or rate_base(text)), None)
     counts = [each for each in table.roles.measures if not is_rate_name(each.name)]
     if rate or not counts:
         raise InputError(
@@ -316,11 +333,14 @@ def _window(
     return window, period
 
 
+def _main_values(names: list[str]) -> list[str]:
+    """The columns whose meaning is told by a label, such as the unit, and not by their name."""
+    return [n for n in names if len(names) == 1 or re.search("valu|valeur|^val$", n, re.IGNORECASE)]
+
+
 def _bases(names: list[str], captions: list[str]) -> dict[str, float]:
-    """A base in a shared label, such as the unit, holds for the table's main value."""
     bases = {name: base for name in names if (base := rate_base(name))}
-    shared = next(filter(None, map(rate_base, captions)), None)
-    if shared:
-        main = [name for name in names if "value" in name.lower() or len(names) == 1]
-        bases = dict.fromkeys(main, shared) | bases
+    if shared := next(filter(None, map(rate_base, captions)), None):
+        rates = [name for name in names if re.search(r"\brate$", name, re.IGNORECASE)]
+        bases = dict.fromkeys(_main_values(names) + rates, shared) | bases
     return bases

@@ -150,6 +150,11 @@ def test_rolling_totals_are_no_surer_than_the_months_in_them():
     assert np.mean(covered) > 0.88
 
 
+def test_yearly_totals_among_quarters_are_pointed_out():
+    data = table(year=2000 + np.arange(9) / 4, y=[80, "", "", "", 80, "", "", "", 80])
+    assert "only every 4 periods" in observed(typed(ARRIVALS), data, "observe=y:->X").warnings[0]
+
+
 def test_everyone_who_was_ever_in_a_compartment():
     chain = typed("A -> B; 0.5*A\nB -> C; B\nA = 100; B = 10; C = 0")
     data, t = table(t=[0, 1, 2], y=[50, 50, 50]), np.arange(3)

@@ -125,6 +125,35 @@ def test_rows_are_pooled_only_with_a_warning():
     assert "“area” changes along the series" in shaped(spliced).warnings[0]
 
 
+def test_a_unit_and_a_class_that_belong_to_one_rate_column():
+    rows = [
+        [state, year, n * year, n * 1000, n + year % 3, f"class {n + year % 2}", "per 100,000"]
+        for n, state in enumerate("PQR", start=1)
+        for year in range(2000, 2004)
+    ]
+    names = ["State", "Year", "Deaths", "Population", "Death Rate", "Rate in Range", "Unit"]
+    data = layouts.as_csv([names, *rows])
+    assert list(refusal(data).choices) == ["State"]
+    assert shaped(data, "State:P").bases == {"Death Rate": 1e5}
+    assert shaped(data, sum=("State",)).values["Deaths"][0] == 12_000
+
+
+def test_wrapped_caveats_are_not_rows():
+    data = layouts.wonder().replace(b"\t", b",") + b'\r\n"2018."\r\n"2019"'
+    assert shaped(data, "State:Ohio", "Cause of death:Heroin").values["Deaths"] == (
+        100,
+        101,
+        102,
+        103,
+    )
+
+
+def test_tables_side_by_side_and_rows_of_one_name():
+    assert "other times" in shaped("Year,A,,Year,B\n2000,1,,2003,5\n2001,2,,2004,6").warnings[0]
+    twice = shaped("x,2016,2017,2018\nA,1,2,3\nA,4,5,6\nB,7,8,9\n")
+    assert list(twice.values) == ["A (line 2)", "A (line 3)", "B"]
+
+
 def test_a_label_is_one_however_it_is_spelled():
     text = AREAS.replace("Westvale,2018", "WESTVALE.,2018")
     assert shaped(text, "area:Westvale").values == {"deaths": (30, 35)}
