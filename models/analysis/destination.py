@@ -19,7 +19,7 @@ from models.analysis.running_on import DEEP_FLOOR, SHALLOW_FLOOR, Run, turnovers
 from models.base import budget
 from models.base.arrays import Array, Mask
 from models.errors import SolveError
-from models.solvers.lsoda import _WorkLimitError as WorkLimitError
+from models.solvers.ode import WorkLimitError
 
 Kind = Literal["dies-out", "persists", "cycles", "grows", "unknown"]
 

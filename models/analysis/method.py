@@ -10,7 +10,7 @@ from models.base.arrays import Array
 from models.base.cache import cached
 from models.errors import NotApplicableError
 from models.scenario import Scenario
-from models.solvers import abm, lsoda
+from models.solvers import abm, ode
 from models.solvers.problem import Problem, explained_failures
 
 _STEP_MULTIPLES = (4, 2, 1, 0.5, 0.25, 0.125)
@@ -55,7 +55,7 @@ def study(scenario: Scenario) -> MethodStudy:
         steps = abm.march(problem, first, problem.start, h)
         stages = abm.runge_kutta_stages(problem.rhs.bind(first.values), problem.start, h)
         times = np.unique(np.append(np.arange(0, scenario.t_end, 4 * h), scenario.t_end))
-        accurate = lsoda.solve(problem, _REFERENCE_TOLERANCE)(times)
+        accurate = ode.solve(problem, _REFERENCE_TOLERANCE)(times)
         sizes = h * np.array(_STEP_MULTIPLES)
         errors = np.array(
             [_error(problem, size, times, accurate) for size in budget.progress(sizes.tolist())]

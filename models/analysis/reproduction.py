@@ -18,7 +18,7 @@ from models.base.numbers import beside_threshold
 from models.errors import NotApplicableError, SolveError
 from models.model import Model
 from models.scenario import Segment
-from models.solvers import lsoda
+from models.solvers import ode
 from models.solvers.problem import Problem, dormant, explained_failures
 
 AT_THRESHOLD = 1e-12  # nearer to 1 than this, rounding decides which side R0 is on
@@ -116,7 +116,7 @@ def _run_to_rest(conditions: Conditions, start: Array, values: Array) -> Array:
     problem = Problem(model, start, [Segment(0, horizon, tuple(values.tolist()))])
     try:
         with explained_failures(problem):
-            return lsoda.solve(problem, 1e-5)(np.array([horizon]))[0]
+            return ode.solve(problem, 1e-5)(np.array([horizon]))[0]
     except SolveError:
         return start * np.nan
 

@@ -16,7 +16,7 @@ from models.base.arrays import Array, Mask
 from models.errors import SolveError
 from models.model import Flow, Model, Parameter
 from models.scenario import Scenario
-from models.solvers import lsoda
+from models.solvers import ode
 from models.solvers.problem import Problem, explained_failures
 
 # As shares of the population. The first is quick; the second is as deep as floats allow.
@@ -93,7 +93,7 @@ class Run:
     def _solve(self, problem: Problem, times: Array, tolerance: float) -> Array:
         absolute = np.where(self.living, self.noise, 1e30)
         with explained_failures(problem):
-            states = lsoda._integrate(problem, times, tolerance, absolute)
+            states = ode.integrate(problem, times, tolerance, absolute)
         # Negative noise in a trough would grow as fast as people do.
         negative = (states < -100 * self.noise - 1e-7 * states.max(axis=0)) & self.living
         if negative.any():

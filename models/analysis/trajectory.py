@@ -13,7 +13,7 @@ from models.base.query import Query
 from models.errors import InputError, SolveError
 from models.model.system import Counters
 from models.scenario import Scenario
-from models.solvers import abm, caputo, lsoda
+from models.solvers import abm, caputo, ode
 from models.solvers.problem import EXPLOSION, Problem, Solution, explained_failures, exploded
 
 ODE_ACCURACY = 1e-6
@@ -61,7 +61,7 @@ def simulate(scenario: Scenario, times: Array | None = None, counters: Counters 
         elif scenario.method == "caputo":
             solution, grid = caputo.solve(problem, scenario.order), None
         else:
-            solution, grid = lsoda.solve(problem), None
+            solution, grid = ode.solve(problem), None
         if times is not None:
             ascending, back = np.unique(times, return_inverse=True)
             states = solution(ascending)[back]
@@ -138,7 +138,7 @@ def relative_error(states: Array, accurate: Array) -> float:
 
 def stable_step(problem: Problem) -> float:
     """A round step that resolves the fastest rate met along the run."""
-    states = lsoda.solve(problem)(plotting_grid(problem))[::4]
+    states = ode.solve(problem)(plotting_grid(problem))[::4]
     jacobians = [
         problem.model.system.jacobian(problem.counters)(states, part.values)
         for part in problem.segments
@@ -172,7 +172,7 @@ def _checked_abm(
         times = plotting_grid(problem) if grid is None else grid
         try:
             solution = abm.solve(problem, step)
-            error = relative_error(solution(times), lsoda.solve(problem)(times))
+            error = relative_error(solution(times), ode.solve(problem)(times))
         except (ArithmeticError, ValueError):
             error = math.inf
         if h or error <= ODE_ACCURACY / 2:

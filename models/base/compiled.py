@@ -124,10 +124,10 @@ class _Cache(caching.FunctionCache):
             super().save_overload(sig, data)
 
 
-def kernel(*arguments: Any) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+def kernel(*arguments: Any) -> Callable[[Callable[..., Any]], Any]:
     """Compile for these types of argument, and no others."""
 
-    def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
+    def compiled(function: Callable[..., Any]) -> Any:
         dispatcher: Any = numba.njit(**_OPTIONS)(function)
         dispatcher._cache = _Cache(function)
         dispatcher.compile(arguments)

@@ -5,20 +5,24 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
+
 from models.base import limits
-from models.base.arrays import Values
+from models.base.arrays import Array, Values
 from models.base.clock import Clock
 from models.base.numbers import check_range, exact
 from models.base.query import Pairs, Query, blame, encode
 from models.errors import InputError
+from models.language.expression import TIME, Expression
 from models.model import Model
 from models.scenario.changes import Change, parse_change
 
 SOLVERS = ("auto", "abm5")
+_RAMP_CHECKS = (0.25, 0.5, 0.75, 1 - 1e-9)
 
 
 class Segment(NamedTuple):
-    """A stretch of time over which the parameters stay the same."""
+    """A stretch of time over which the parameters stay the same, or are phased in from `values`."""
 
     begin: float
     end: float
@@ -70,15 +74,23 @@ class Scenario:
                 "solver",
             )
         limits.require(len(self.changes), limits.CHANGES, "interventions", "change")
-        self._check_changes()
+        if self.changes:
+            self._check_changes()
 
     def _check_changes(self) -> None:
         for change in self.changes:
-            index = self.model.parameter_index(change.parameter, "change")
+            self.model.parameter_index(change.parameter, "change")
+        times = self.change_times
+        if self.is_phased:
+            # Ramps that overlap multiply, so the extreme can lie anywhere between two edges.
+            times += [a + share * (b - a) for a, b in pairwise(times) for share in _RAMP_CHECKS]
+        in_force = {time: self.values_at(time) for time in times}
+        for change in self.changes:
+            index = self.model.parameter_index(change.parameter)
+            bounds = self.model.parameters[index].bounds
             with blame("change", str(change), f"After “{change.sentence(self.model)}”, "):
-                for time in filter(change.holds_at, self.change_times):
-                    bounds = self.model.parameters[index].bounds
-                    check_range(self.values_at(time)[index], *bounds, change.parameter, "change")
+                for time in filter(change.holds_at, times):
+                    check_range(in_force[time][index], *bounds, change.parameter, "change")
 
     @classmethod
     def default(cls, model: Model) -> "Scenario":
@@ -185,8 +197,11 @@ class Scenario:
 
     @property
     def change_times(self) -> list[float]:
-        ends = {change.until for change in self.changes if change.until is not None}
-        return sorted({change.time for change in self.changes} | ends)
+        return sorted({time for change in self.changes for time in change.times})
+
+    @property
+    def is_phased(self) -> bool:
+        return any(change.full is not None for change in self.changes)
 
     def values_at(self, time: float) -> Values:
         """The parameters in force. Changes apply in order of time, so percentages compound."""
@@ -194,8 +209,31 @@ class Scenario:
         for change in self.changes:
             if change.holds_at(time):
                 index = self.model.parameter_index(change.parameter)
-                values[index] = change.applied_to(values[index])
+                values[index] = change.applied_to(values[index], time)
         return tuple(values)
+
+    def courses(self, sets: Array, time: float) -> Array:
+        """What the interventions make of other parameter sets, from `time` to their next edge.
+
+        The result holds polynomials in the time since `time`, by set, power and parameter.
+        """
+        holding = [change for change in self.changes if change.holds_at(time)]
+        ramped = [change.parameter for change in holding if change.phasing_at(time)[1]]
+        degree = max(map(ramped.count, ramped), default=0)
+        courses = np.zeros((len(sets), degree + 1, sets.shape[1]))
+        courses[:, 0] = sets
+        for change in holding:
+            index = self.model.parameter_index(change.parameter)
+            courses[:, :, index] = change.applied_to_course(courses[:, :, index], time)
+        return courses
+
+    def parameter_expression(self, name: str, clock: str = TIME) -> Expression:
+        """A parameter under the interventions, in numbers and the name `clock` alone."""
+        value: Expression = self.values[self.model.parameter_index(name)]
+        for change in self.changes:
+            if change.parameter == name:
+                value = change.applied_to_expression(value, clock)
+        return value
 
     @property
     def final_values(self) -> Values:

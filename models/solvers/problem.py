@@ -1,65 +1,125 @@
 """What every solver is given, and how a failed evaluation of the flows is put into words."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NoReturn
 
 import numpy as np
 
 from models.base.arrays import Array, Mask, Values
 from models.errors import SolveError
+from models.language.machine_code import MachineCode
 from models.language.tape import Program, ScalarFunction
 from models.model import Model
 from models.model.system import Counters
 from models.scenario import Scenario, Segment
+from models.solvers import stretch, timetable
+from models.solvers.watch import EXPLOSION as EXPLOSION
 
 # From ascending times to the states at those times, one row each.
 Solution = Callable[[Array], Array]
 
-EXPLOSION = 1e30
+# Stands in for the smallest start where every compartment starts empty.
+EMPTY_SCALE = 1e-6
+
+
+class ExplosionError(SolveError):
+    pass
 
 
 @dataclass(frozen=True)
 class Problem:
+    """With `held_time`, the model's clock stands still there and its events do not fire.
+
+    `courses` has, by its begin, each segment in which an intervention is being phased in: the
+    parameters as polynomials in the time since then, a row for each power.
+    """
+
     model: Model
     start: Array
     segments: list[Segment]
     counters: Counters = ()
+    held_time: float | None = None
+    courses: Mapping[float, Array] = field(default_factory=dict)
 
     @classmethod
     def of(cls, scenario: Scenario, counters: Counters = (), end: float | None = None) -> "Problem":
-        start = np.array(scenario.start + (0.0,) * len(counters))
-        return cls(scenario.model, start, scenario.segments(end), counters)
+        start, segments = np.array(scenario.start + (0.0,) * len(counters)), scenario.segments(end)
+        courses = {}
+        if scenario.is_phased:
+            sets = np.array([scenario.values])
+            courses = {part.begin: scenario.courses(sets, part.begin)[0] for part in segments}
+        return cls(scenario.model, start, segments, counters, courses=courses)
 
     @property
     def rhs(self) -> Program:
         return self.model.system.rhs(self.counters)
 
     @property
+    def horizon(self) -> float:
+        return self.segments[-1].end
+
+    @property
+    def clock_runs(self) -> bool:
+        return self.held_time is None and self.model.system.depends_on_time
+
+    @property
     def smallest_start(self) -> float:
         """A scale for absolute tolerances that suits the smallest compartment too."""
-        return float(min((value for value in self.start if value > 0), default=1e-6))
+        return min([value for value in self.start.tolist() if value > 0], default=EMPTY_SCALE)
+
+    @cached_property
+    def table(self) -> Array:
+        """The timetable: the segments, cut wherever the model's own clock brings a switch."""
+        if self.courses:
+            courses = [self.courses.get(begin, [values]) for begin, _, values in self.segments]
+            stack = [np.array([course]) for course in courses]
+            tables = timetable.stacked(self.segments, stack, self.held_time)
+        else:
+            heads = timetable.heads(self.segments, [0] * len(self.segments), self.held_time)
+            rows = [(*head, *part.values) for head, part in zip(heads, self.segments, strict=True)]
+            tables = np.array([rows], float)
+        return (timetable.split(self.model.system, tables) if self.clock_runs else tables)[0]
+
+    @property
+    def edges(self) -> Array:
+        """The times between the stretches of the timetable."""
+        return self.table[1:, stretch.BEGIN]
+
+    def jumps(self) -> MachineCode | None:
+        program = self.model.system.jumps() if self.clock_runs else None
+        return program.machine_code() if program else None
+
+    def after_events(self, row: Array, state: Array) -> Array:
+        """The state with which a stretch begins."""
+        state, code, size = state.astype(float), self.jumps(), len(self.model.compartments)
+        if code:
+            stretch.begin_stretch(code.address, row, size, state, np.empty(size + 1))
+        return state
+
+    def times_by_stretch(self, times: Array) -> list[Array]:
+        """A time on an edge belongs to the later stretch, and so follows that edge's events."""
+        return np.split(times, np.searchsorted(times, self.edges)) if len(self.edges) else [times]
+
+    def raise_undefined(self, row: Array, elapsed: float, state: Array) -> NoReturn:
+        """Raise what Python raises where compiled code gave no number, for `explained_failures`."""
+        time = min(max(row[stretch.BEGIN] + elapsed, row[stretch.EARLIEST]), row[stretch.LATEST])
+        values = row[stretch.HEAD :][: len(self.model.parameters)]
+        self.rhs.bind(values.tolist(), float(time))(state)
+        raise exploded()
 
     def times_by_segment(self, times: Array) -> list[Array]:
         ends = [segment.end for segment in self.segments[:-1]]
-        if not ends:
-            return [times]
         return np.split(times, np.searchsorted(times, ends, side="right"))
 
     def bind(self, values: Values, state: Array) -> tuple[ScalarFunction, Callable[..., Array]]:
-        """The right-hand side and the Jacobian for a segment that begins at `state`."""
         program = self.model.system.jacobian(self.counters)
-        flat = program.bind(values)
-        # Pivoting would leak round-off into a compartment that must stay empty, and an unstable
-        # drug-free state would grow an epidemic from it. Without its column, it stays exact.
         coupled = ~dormant(self.rhs, values, state)
 
         def jacobian(x: Array, t: float = 0.0) -> Array:
-            try:
-                return np.array(flat(x)).reshape(program.shape) * coupled
-            except (ArithmeticError, ValueError):
-                # The slope of a root is infinite at zero; Newton's method can do without it.
-                return np.nan_to_num(program(x, values), posinf=0, neginf=0) * coupled
+            return np.nan_to_num(program(x, values), posinf=0, neginf=0) * coupled
 
         return self.rhs.bind(values), jacobian
 
@@ -82,7 +142,7 @@ def flow_name(model: Model, index: int) -> str:
 
 
 def exploded() -> SolveError:
-    return SolveError(
+    return ExplosionError(
         "The solution grows without bound before the horizon. Shorten the horizon, or lower "
         "the rates that feed the growth.",
         "t_end",

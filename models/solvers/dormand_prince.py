@@ -1,0 +1,213 @@
+"""The explicit Runge-Kutta pair of orders 5 and 4 of Dormand and Prince.
+
+The pair, its dense output, the proportional-integral control of the step and the test for
+stiffness follow Hairer, Nørsett and Wanner, "Solving Ordinary Differential Equations", I and II.
+"""
+
+import numpy as np
+
+from models.base.arrays import Array
+from models.base.compiled import INTEGERS, MATRIX, READ_VECTOR, STACK, VECTOR, inner, kernel
+from models.solvers.stretch import BEGIN, END, copy, evaluate_in, fire_events
+from models.solvers.watch import (
+    FILLED,
+    FINISHED,
+    INTERRUPTED,
+    JOBS,
+    RUNNING,
+    STIFF,
+    Job,
+    inspect,
+    spend,
+)
+
+_NODES = np.array([0, 1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1])
+# The last stage is at the new state, and is the next step's first.
+_STAGES = np.array(
+    [
+        [0, 0, 0, 0, 0, 0],
+        [1 / 5, 0, 0, 0, 0, 0],
+        [3 / 40, 9 / 40, 0, 0, 0, 0],
+        [44 / 45, -56 / 15, 32 / 9, 0, 0, 0],
+        [19372 / 6561, -25360 / 2187, 64448 / 6561, -212 / 729, 0, 0],
+        [9017 / 3168, -355 / 33, 46732 / 5247, 49 / 176, -5103 / 18656, 0],
+        [35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84],
+    ]
+)
+_ERROR = np.array([71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40])
+_DENSE = np.array(
+    [
+        -12715105075 / 11282082432,
+        0,
+        87487479700 / 32700410799,
+        -10690763975 / 1880347072,
+        701980252875 / 199316789632,
+        -1453857185 / 822651844,
+        69997945 / 29380423,
+    ]
+)
+
+_SAFETY = 0.9
+_MEMORY_EXPONENT = 0.04
+_ERROR_EXPONENT = 1 / 5 - 0.75 * _MEMORY_EXPONENT
+_LEAST_FACTOR, _MOST_FACTOR = 0.2, 10.0
+_LEAST_REMEMBERED_ERROR = 1e-4
+_FIRST_CHANGE = 0.01  # the share by which the first step may move any compartment
+_SHORTEST_STEP = 1e-14  # as a share of the time elapsed
+
+# A step that accuracy limits is a tenth of the fastest time scale or so. One that is much longer
+# is limited by a mode that has died away.
+_STIFF_REACH = 0.8
+_STIFF_STEPS = 12
+# Handing over costs about as much as this many more explicit steps.
+_STEPS_WORTH_HANDING_OVER = 1_000
+_STEPS_PER_INSPECTION = 4
+
+# The rows of `work`: seven slopes, then these.
+STATE, _NEW, _SIXTH = 7, 8, 9
+WORK_ROWS = 10
+
+
+@inner
+def _try_step(job: Job, row: Array, step: float, work: Array) -> None:
+    for stage in range(1, 7):
+        point = work[_SIXTH] if stage == 5 else work[_NEW]
+        for index in range(len(point)):
+            change = 0.0
+            for earlier in range(stage):
+                change += _STAGES[stage, earlier] * work[earlier, index]
+            point[index] = work[STATE, index] + step * change
+        evaluate_in(job.rhs, row, job.elapsed + _NODES[stage] * step, point, work[stage])
+
+
+@inner
+def _judge(job: Job, step: float, absolute: Array, work: Array) -> tuple[float, bool]:
+    """The error as a multiple of the tolerance, and whether stiffness limits the step."""
+    error, slope_gap, state_gap = 0.0, 0.0, 0.0
+    for index in range(len(absolute)):
+        size = max(abs(work[STATE, index]), abs(work[_NEW, index]))
+        weight = 1 / (absolute[index] + job.relative * size)
+        estimate = 0.0
+        for stage in range(7):
+            estimate += _ERROR[stage] * work[stage, index]
+        estimate = abs(step * estimate) * weight
+        if not estimate + size < np.inf:
+            return np.inf, False
+        error = max(error, estimate)
+        slope_gap = max(slope_gap, abs(work[6, index] - work[5, index]) * weight)
+        state_gap = max(state_gap, abs(work[_NEW, index] - work[_SIXTH, index]) * weight)
+    return error, step * slope_gap > _STIFF_REACH * state_gap
+
+
+@inner
+def _report(job: Job, row: Array, step: float, times: Array, work: Array, out: Array) -> None:
+    """Write the states at the times within an accepted step."""
+    first = job.written
+    while job.written < len(times) and times[job.written] - row[BEGIN] < job.elapsed + step:
+        job.written += 1
+    if job.written == first:
+        return
+    for index in range(work.shape[1]):
+        curve = 0.0
+        for stage in range(7):
+            curve += step * _DENSE[stage] * work[stage, index]
+        rise = work[_NEW, index] - work[STATE, index]
+        early = step * work[0, index] - rise
+        late = rise - step * work[6, index] - early
+        for place in range(first, job.written):
+            share = (times[place] - row[BEGIN] - job.elapsed) * (1 / step)
+            bend = early + share * (late + (1 - share) * curve)
+            out[place, index] = work[STATE, index] + share * (rise + (1 - share) * bend)
+
+
+@inner
+def _first_step(job: Job, length: float, absolute: Array, work: Array) -> float:
+    step = _FIRST_CHANGE * length
+    for index in range(len(absolute)):
+        size = abs(work[STATE, index])
+        if size > absolute[index] and step * abs(work[0, index]) > _FIRST_CHANGE * size:
+            step = _FIRST_CHANGE * size / abs(work[0, index])
+    return step
+
+
+@inner
+def _cross(
+    job: Job, row: Array, times: Array, absolute: Array, work: Array, watched: Array, out: Array
+) -> None:
+    """Step to the end of a stretch. Its clock starts at 0, so first steps can be very short."""
+    length = row[END] - row[BEGIN]
+    evaluate_in(job.rhs, row, 0.0, work[STATE], work[0])
+    inspect(job, row, 0.0, work[STATE], work[0], watched)
+    job.step = _first_step(job, length, absolute, work)
+    last_error, stiff_steps, accepted = _LEAST_REMEMBERED_ERROR, 0, 0
+    while job.status == RUNNING and job.elapsed < length and job.written < len(times):
+        step, remaining = min(job.step, job.longest), length - job.elapsed
+        slow = stiff_steps >= _STIFF_STEPS and remaining > _STEPS_WORTH_HANDING_OVER * job.step
+        if slow or not step > max(_SHORTEST_STEP * job.elapsed, 1e-300):
+            job.status = STIFF
+            return
+        last = step * 1.01 >= remaining
+        if last:
+            step = remaining
+        _try_step(job, row, step, work)
+        spend(job, 8)
+        error, stiff = _judge(job, step, absolute, work)
+        factor = _SAFETY * error**-_ERROR_EXPONENT
+        if error > 1:
+            job.step = step * max(factor, _LEAST_FACTOR)
+            continue
+        job.step = step * min(factor * last_error**_MEMORY_EXPONENT, _MOST_FACTOR)
+        last_error = max(error, _LEAST_REMEMBERED_ERROR)
+        stiff_steps = min(stiff_steps + 1, _STIFF_STEPS) if stiff else max(stiff_steps - 1, 0)
+        _report(job, row, step, times, work, out)
+        job.elapsed = length if last else job.elapsed + step
+        copy(work[_NEW], work[STATE])
+        copy(work[6], work[0])
+        accepted += 1
+        ending = last or job.written == len(times)
+        if job.status == RUNNING and (ending or accepted % _STEPS_PER_INSPECTION == 0):
+            inspect(job, row, job.elapsed, work[STATE], work[0], watched)
+
+
+@kernel(JOBS, STACK, MATRIX, READ_VECTOR, MATRIX, MATRIX, MATRIX, VECTOR, STACK, INTEGERS)
+def advance(
+    jobs: Array,
+    tables: Array,
+    states: Array,
+    times: Array,
+    absolute: Array,
+    work: Array,
+    watched: Array,
+    spare: Array,
+    out: Array,
+    statuses: Array,
+) -> None:
+    """Take each run from its row of `states` until its times are written, or it must stop.
+
+    The first run goes on from the stretch at which the job stands; the job is left as the last
+    run left it.
+    """
+    job = jobs[0]
+    for run in range(len(tables)):
+        if run:
+            job.stretch = job.written = job.steps = 0
+            for index in range(watched.shape[1]):
+                watched[FILLED, index] = 0.0
+        job.status = RUNNING
+        while job.status == RUNNING:
+            row = tables[run, job.stretch]
+            fire_events(job.jumps, row, job.compartments, states[run], spare)
+            copy(states[run], work[STATE])
+            job.elapsed = 0.0
+            _cross(job, row, times, absolute[run], work, watched, out[run])
+            copy(work[STATE], states[run])
+            if job.status == RUNNING and row[END] >= job.horizon:
+                for place in range(job.written, len(times)):
+                    copy(states[run], out[run, place])
+                job.written = len(times)
+            if job.status == RUNNING:
+                job.stretch += 1
+                job.status = FINISHED if job.written == len(times) else RUNNING
+        statuses[run] = job.status
+        if job.status == INTERRUPTED:
+            return
