@@ -71,13 +71,13 @@ class _Solve:
         final = row[stretch.END] >= problem.horizon
         last = len(times) if final else int(np.searchsorted(times, row[stretch.END]))
         wanted = times[first:last] if last == len(times) else [*times[first:last], row[stretch.END]]
-        local = np.append(0.0, np.maximum(wanted - row[stretch.BEGIN] - job["elapsed"], 0.0))
+        local = np.maximum(wanted - row[stretch.BEGIN] - job["elapsed"], 0.0)
         jacobian = problem.model.system.jacobian(problem.counters).machine_code()
         job["jacobian"] = jacobian.address
         states = stiff.follow(self.jobs, row, state, local, absolute, self.watched)
         if states is None:
             return int(job["status"]) or watch.STIFF
-        out[first:last], state[:] = states[1 : 1 + last - first], states[-1]
+        out[first:last], state[:] = states[: last - first], states[-1]
         job["written"] = last
         job["stretch"] += 1
         return watch.FINISHED if last == len(times) else watch.RUNNING

@@ -5,6 +5,7 @@ Ordinary Differential Equations". SciPy's `odeint` runs its loop compiled, and t
 that it calls here are compiled too, so no Python runs between the start and the end.
 """
 
+import itertools
 import warnings
 
 import numpy as np
@@ -15,8 +16,12 @@ from models.solvers.stretch import DEGREE, copy, evaluate_in, jacobian_in
 from models.solvers.watch import JOBS, RUNNING, UNDEFINED, inspect, spend
 
 _CALLS_PER_INSPECTION = 16
-# LSODA starts at first order, so far below the last explicit step.
-_FIRST_STEP_SHARE = 1e-3
+# LSODA always starts with its non-stiff method. Near rest, where its errors are mere rounding, it
+# can stay with that for ever, or stumble. So it goes in legs, each begun with the next of these
+# multiples of the last explicit step.
+_STEPS_PER_LEG = 2_000
+_FIRST_STEPS = (1.0, 30.0, 1e-3, 5.0, 1e-7)
+_MOST_STUMBLES = 10
 
 # Failures are raised as errors by the caller; the warning would only repeat them on the console.
 warnings.filterwarnings("ignore", message=".*Run with full_output = 1")
@@ -64,34 +69,47 @@ def _jacobian(
 def follow(
     jobs: Array, row: Array, state: Array, times: Array, absolute: Array, watched: Array
 ) -> Array | None:
-    """The states at `times`, counted from where the job stands and led by 0.
+    """The states at `times`, counted from where the job stands.
 
     None if LSODA gives up, or the job's status says why it was stopped; `state` is then where.
     """
     from scipy.integrate import odeint  # slow to import, and many servers never need it
 
     job, size = jobs[0], len(state)
-    slope = np.empty(size)
+    slope, pieces, stumbles = np.empty(size), [], 0
     job["status"] = RUNNING
     # The clock stops at the end of the stretch, which a step beyond it would feel as a corner.
     timed = job["longest"] < np.inf or row[DEGREE] > 0
-    try:
-        states, report = odeint(
-            # Called directly, these skip Numba's choice among types, which doubles their cost.
-            _slope.get_overload(_ARGUMENTS),
-            state,
-            times,
-            (jobs, row, watched, slope, np.empty((size, size))),
-            _jacobian.get_overload(_ARGUMENTS),
-            full_output=True,
-            rtol=job["relative"],
-            atol=absolute,
-            tcrit=times[-1:] if timed else None,
-            h0=max(_FIRST_STEP_SHARE * min(job["step"], times[-1]), 1e-150),
-            hmax=job["longest"] if job["longest"] < np.inf else 0.0,
-            mxstep=2**30,
-        )
-    except _Stopped:
-        state[:] = slope
-        return None
-    return states if report["message"] == "Integration successful." else None
+    multiples = itertools.cycle(_FIRST_STEPS)
+    while stumbles < _MOST_STUMBLES:
+        try:
+            states, report = odeint(
+                # Called directly, these skip Numba's choice among types, which doubles their cost.
+                _slope.get_overload(_ARGUMENTS),
+                state,
+                np.append(0.0, times),
+                (jobs, row, watched, slope, np.empty((size, size))),
+                _jacobian.get_overload(_ARGUMENTS),
+                full_output=True,
+                rtol=job["relative"],
+                atol=absolute,
+                tcrit=times[-1:] if timed else None,
+                h0=max(min(next(multiples) * job["step"], times[-1]), 1e-150),
+                hmax=job["longest"] if job["longest"] < np.inf else 0.0,
+                mxstep=_STEPS_PER_LEG,
+            )
+        except _Stopped:
+            state[:] = slope
+            return None
+        if report["message"] == "Integration successful.":
+            return np.concatenate([*pieces, states[1:]])
+        stumbles += not report["message"].startswith("Excess work")
+        if not report["message"].startswith(("Excess work", "Repeated")):
+            return None
+        # The row of the first time that was missed holds the last good state.
+        missed = int(np.argmax(report["tcur"] < times))
+        reached = report["tcur"][missed]
+        pieces.append(states[1 : missed + 1])
+        state[:], times = states[missed + 1], times[missed:] - reached
+        job["elapsed"] += reached
+    return None
