@@ -8,12 +8,15 @@ run: .venv/runtime
 
 test: .venv/development
 	tests/install_browser.sh $(BIN)/python
+	npm test
 	$(BIN)/pytest $(TESTS)
 
-lint: .venv/development
+lint: .venv/development node_modules/.package-lock.json
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
+	npm run lint
 
 bench: .venv/development
 	tests/install_browser.sh $(BIN)/python
@@ -22,6 +25,9 @@ bench: .venv/development
 
 screenshot: .venv/development
 	$(BIN)/python -m tests.screenshot
+
+node_modules/.package-lock.json: package-lock.json
+	npm ci
 
 .venv/runtime: requirements.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.12")'

@@ -1,278 +1,217 @@
-// Draws the server's charts with Plotly, adding what only the browser knows: size and theme.
-AD.charts = (() => {
-  const shown = new Map(); // chart id -> { chart, node, plot, hidden, locked, table }
-  let plotlyReady = null;
-  let turn = 0;
+/* global fitFigure, page, quickDraw */
+/* exported charts */
 
-  function loadPlotly() {
-    plotlyReady ??= new Promise((resolve, reject) => {
-      const src = AD.config.root + AD.config.plotly;
-      document.head.append(AD.element("script", { src, onload: resolve, onerror: reject }));
-    });
-    return plotlyReady;
-  }
+/** Gives each dcc.Graph its figure, and answers the pointer and the chart's menu. */
+const charts = (() => {
+  const CATCH_UP_MS = 900;
 
-  const CONFIG = {
-    displayModeBar: false,
-    showSendToCloud: false,
-    showTips: false,
-    doubleClick: false,
-  };
-  const CATCH_UP_MS = 1200;
+  /** @type {Map<string, Card>} */
+  const cards = new Map();
+  /** @type {Config} */
+  let config;
 
-  function draw(entry, fully = false) {
-    clearTimeout(entry.behind);
-    entry.behind = null;
-    const figure = AD.figure.fitted(
-      { ...entry, locked: { ...entry.locked, ...entry.zoom } },
-      entry.width,
-    );
-    const frame = AD.quickDraw.frameOf(figure);
-    if (!fully && frame === entry.frame && AD.quickDraw.move(entry.plot, figure)) {
-      entry.behind = setTimeout(() => draw(entry, true), CATCH_UP_MS);
-      return Promise.resolve();
+  /** @type {(card: Card) => any} */
+  const plotOf = (card) => card.box?.querySelector(".js-plotly-plot");
+  /** @type {(card: Card, tool: string, name?: string) => ComponentId} */
+  const toolId = (card, tool, name = "") => ({ chart: card.chart.id, tool, name });
+
+  /** @param {Card} card @param {boolean} quickly Allowed while a control or the pointer moves. */
+  function draw(card, quickly = false) {
+    clearTimeout(card.behind);
+    card.behind = 0;
+    if (!card.box || !card.width) return;
+    const dark = document.documentElement.dataset.mantineColorScheme === "dark";
+    const theme = config.themes[dark ? "dark" : "light"];
+    const { least, ...figure } = fitFigure(card, card.width, card.height, theme);
+    const plot = plotOf(card);
+    const isDrawn = card.drawn && plot?.data === card.drawn.data;
+    if (quickly && card.drawn && isDrawn && quickDraw(plot, card.drawn, figure)) {
+      card.behind = setTimeout(() => draw(card), CATCH_UP_MS);
+      return;
     }
-    const first = !entry.frame;
-    entry.frame = frame;
-    entry.plot.style.height = `${figure.layout.height}px`;
-    const drawn = Plotly.react(entry.plot, figure.data, figure.layout, CONFIG);
-    if (first) keepZoom(entry);
-    return drawn;
+    card.box.style.minHeight = least ? `${least}px` : "";
+    card.drawn = figure;
+    dash_clientside.set_props({ graph: card.chart.id }, { figure });
   }
 
-  function unzoom(entry) {
-    Object.assign(entry, { zoom: {}, rounded: {} });
-    entry.views += 1;
-    draw(entry);
-  }
-
-  // Plotly's own uirevision forgets a zoom whenever the figure brings a new range.
-  function keepZoom(entry) {
-    entry.plot.on("plotly_relayout", (change) => {
-      for (const name of Object.keys(change).map((key) => key.match(/^[xy]axis\d*/)?.[0])) {
-        if (name) entry.zoom[name] = [...entry.plot.layout[name].range];
-      }
-      entry.frame = "zoomed";
-    });
-    entry.plot.on("plotly_doubleclick", () => unzoom(entry));
-    entry.plot.addEventListener("pointerover", () => entry.behind && draw(entry, true));
-  }
-
-  function currentRanges(plot) {
-    const axes = Object.keys(plot.layout).filter((name) => /^[xy]axis/.test(name));
-    return Object.fromEntries(axes.map((name) => [name, [...plot.layout[name].range]]));
-  }
-
-  function tools(entry) {
-    const tool = (text, label, onclick, pressable) => {
-      const button = AD.element(
-        "button",
-        { type: "button", className: "quiet", title: label, onclick: () => onclick(button) },
-        text,
-      );
-      if (pressable) button.ariaPressed = "false";
-      return button;
-    };
-    const toggled = (button) =>
-      (button.ariaPressed = String(button.ariaPressed !== "true")) === "true";
-    entry.lock = tool(
-      "Lock axes",
-      "Keep the axes as they are while values change",
-      (button) => {
-        entry.locked = toggled(button) ? currentRanges(entry.plot) : null;
-        draw(entry);
-      },
-      true,
-    );
-    const table = tool(
-      "Table",
-      "Show the numbers in this chart",
-      (button) => {
-        entry.tableOpen = toggled(button);
-        entry.table.hidden = !entry.tableOpen;
-        if (entry.tableOpen) AD.gate.request();
-      },
-      true,
-    );
-    const whole = tool("Unzoom", "Show the whole plot again", () => unzoom(entry));
-    const images = ["png", "svg"].map((format) =>
-      tool(format.toUpperCase(), `Download this figure as ${format.toUpperCase()}`, () =>
-        AD.share.image(entry, format),
-      ),
-    );
-    const csv = tool("CSV", "Download this chart's numbers", () => AD.share.csv(entry.chart.id));
-    return AD.element("div", { className: "tools" }, whole, entry.lock, table, csv, ...images);
-  }
-
-  // The values under the pointer, on a plot that takes clicks. A drag is a zoom, not a click.
-  function listenForClicks(entry) {
-    let pressed = null;
-    entry.plot.addEventListener(
-      "pointerdown",
-      (event) => (pressed = event.button ? null : event),
-      true,
-    );
-    entry.released = (event) => {
-      const from = pressed;
-      pressed = null;
-      const area = from?.target.closest(".nsewdrag");
-      if (
-        !entry.chart.click ||
-        !area ||
-        Math.hypot(event.clientX - from.clientX, event.clientY - from.clientY) > 4
-      )
-        return;
-      const box = area.getBoundingClientRect();
-      const shares = [
-        (from.clientX - box.left) / box.width,
-        (box.bottom - from.clientY) / box.height,
-      ];
-      const values = area.dataset.subplot.match(/[xy]\d*/g).map((name, index) => {
-        const { range, type } = entry.plot.layout[name.replace(/^./, "$&axis")];
-        const place = range[0] + shares[index] * (range[1] - range[0]);
-        return String(Number((type === "log" ? 10 ** place : place).toPrecision(4)));
-      });
-      AD.inputs.plotClicked(entry.chart.click, values);
-    };
-  }
-  addEventListener("pointerup", (event) => shown.forEach((entry) => entry.released(event)));
-
-  const resizing = new ResizeObserver(() => redraw());
-
-  function create(chart) {
-    const entry = { chart, hidden: new Set(), locked: null, views: 0, tableOpen: false };
-    entry.plot = AD.element("div", { className: "plot", role: "img" });
-    entry.legend = AD.element("div", {
-      className: "legend-row",
-      role: "group",
-      ariaLabel: "Show or hide a series",
-    });
-    entry.summary = AD.element("p", { className: "summary" });
-    entry.table = AD.element("div", { className: "chart-table", hidden: true });
-    const head = AD.element(
-      "div",
-      { className: "chart-head" },
-      AD.element("h2", {}, chart.title),
-      entry.legend,
-      tools(entry),
-    );
-    entry.node = AD.element(
-      "figure",
-      {},
-      head,
-      entry.plot,
-      AD.element("figcaption", {}, entry.summary),
-      entry.table,
-    );
-    entry.node.dataset.chart = chart.id;
-    listenForClicks(entry);
-    return entry;
-  }
-
-  function showLegend(entry) {
-    const key = JSON.stringify(entry.chart.legend);
-    if (entry.legendKey === key) return;
-    entry.legendKey = key;
-    const items = entry.chart.legend.map((item) => {
-      const swatch = AD.element("i", {
-        className: `swatch ${item.kind} ${item.dash} ${item.symbol}`,
-      });
-      swatch.style.color = item.color.startsWith("#") ? item.color : `var(--${item.color})`;
-      const button = AD.element(
-        "button",
-        { type: "button", ariaPressed: String(!entry.hidden.has(item.group)) },
-        swatch,
-        AD.element("span", { innerHTML: item.html }),
-      );
-      button.onclick = () => {
-        if (!entry.hidden.delete(item.group)) entry.hidden.add(item.group);
-        button.ariaPressed = String(!entry.hidden.has(item.group));
-        entry.rounded = {};
-        draw(entry);
-      };
-      return button;
-    });
-    entry.legend.replaceChildren(...items);
-  }
-
-  function measure(entry) {
-    const before = `${entry.width} ${entry.room}`;
-    entry.width = entry.node.clientWidth;
-    // What is left of the window under the legend, so that the plot and the controls show together.
-    entry.room = Math.round(innerHeight - (entry.plot.getBoundingClientRect().top + scrollY) - 52);
-    return before !== `${entry.width} ${entry.room}`;
-  }
-
-  function redraw(always) {
-    if (window.Plotly)
-      shown.forEach((entry) => (measure(entry) || always === true) && entry.width && draw(entry));
-  }
-  addEventListener("resize", redraw);
-  new MutationObserver(() => redraw(true)).observe(document.documentElement, {
-    attributeFilter: ["data-mantine-color-scheme"],
+  const resizing = new ResizeObserver((changes) => {
+    for (const { target, contentRect } of changes) {
+      const card = [...cards.values()].find((each) => each.box === target);
+      if (!card) continue;
+      card.width = Math.floor(contentRect.width);
+      card.height = Math.floor(contentRect.height);
+      requestAnimationFrame(() => cards.get(card.chart.id) === card && draw(card));
+    }
   });
 
+  /** Dragging along the plot sets a parameter. @param {Card} card @param {PointerEvent} event */
+  function steer(card, event) {
+    const area = card.box?.querySelector(".nsewdrag")?.getBoundingClientRect();
+    if (!card.chart.click?.dragged || event.buttons !== 1 || !area || !card.drawn) return;
+    const share = (event.clientX - area.left) / area.width;
+    if (event.type === "pointerdown") card.steering = share >= 0 && share <= 1;
+    if (!card.steering) return;
+    card.box?.setPointerCapture(event.pointerId);
+    const { range, type } = card.drawn.layout.xaxis;
+    const place = range[0] + Math.min(1, Math.max(0, share)) * (range[1] - range[0]);
+    const value = { meaning: card.chart.click, x: type === "log" ? 10 ** place : place };
+    page.report({ graph: card.chart.id }, value, true);
+  }
+
+  /** @param {Card} card */
+  function attach(card) {
+    const box = (card.box = document.getElementById(`plot-${card.chart.id}`));
+    if (!box) return;
+    box.ariaLabel = card.chart.description;
+    // Plotly must know the new values before it shows any under the pointer.
+    box.onpointerenter = () => card.behind && draw(card);
+    box.onpointerdown = box.onpointermove = (event) => steer(card, event);
+    box.onlostpointercapture = () => (card.steering = false);
+    resizing.unobserve(box);
+    resizing.observe(box);
+  }
+
+  /** @param {Card} card */
+  function unzoom(card) {
+    Object.assign(card, { zoom: {}, rounded: {}, unzooms: card.unzooms + 1 });
+  }
+
+  /** @param {Card} card @param {Ranges | null} ranges */
+  function lock(card, ranges) {
+    card.locked = ranges;
+    dash_clientside.set_props(toolId(card, "lock"), { rightSection: ranges ? "✓" : null });
+  }
+
+  /** @type {(card: Card) => Ranges} */
+  function rangesOf(card) {
+    const axes = Object.entries(plotOf(card).layout).filter(([name]) => /^[xy]axis/.test(name));
+    return Object.fromEntries(axes.map(([name, axis]) => [name, [...axis.range]]));
+  }
+
+  /** @param {Card} card @param {string} name */
+  function showInLegend(card, name) {
+    const id = toolId(card, "hide", name);
+    const pressed = String(!card.hidden.has(name));
+    if (dash_component_api.getLayout(id))
+      dash_clientside.set_props(id, { "aria-pressed": pressed });
+  }
+
+  /** An image gets Plotly's own legend, and light colours. @param {Card} card @param {string} format */
+  function saveImage(card, format) {
+    const chart = { ...card.chart, label_room: 0 };
+    const still = { ...card, chart, locked: rangesOf(card), rounded: {} };
+    const { data, layout } = fitFigure(still, 1000, 560, config.themes.light);
+    Object.assign(layout, { showlegend: true, margin: { ...layout.margin, autoexpand: true } });
+    if (layout.scene) layout.scene.camera = plotOf(card).layout.scene.camera;
+    const listed = new Set([""]);
+    for (const trace of data) trace.showlegend = listed.size < listed.add(trace.name).size;
+    const size = { width: 1200, height: layout.height, scale: format === "png" ? 2 : 1 };
+    const filename = `${config.model}-${chart.id}`;
+    Plotly.downloadImage({ data, layout }, { format, filename, ...size });
+  }
+
+  /** @type {Record<string, (card: Card, name: string) => void>} */
+  const TOOLS = {
+    unzoom,
+    image: saveImage,
+    lock: (card) => lock(card, card.locked ? null : rangesOf(card)),
+    hide(card, name) {
+      if (!card.hidden.delete(name)) card.hidden.add(name);
+      card.rounded = {};
+      showInLegend(card, name);
+    },
+  };
+
+  /** @param {string} id @param {number[] | null} place */
+  function moveDot(id, place) {
+    const card = cards.get(id);
+    if (!card || card.dot === place) return;
+    card.dot = place;
+    draw(card, true);
+  }
+
+  /** A clientside callback that is given the chart concerned, the input's value and its id. */
+  const forChart = (/** @type {(card: Card, value: any, id: any) => void} */ handle) => () => {
+    for (const { prop_id, value } of dash_clientside.callback_context.triggered) {
+      const id = JSON.parse(prop_id.slice(0, prop_id.lastIndexOf(".")));
+      const card = cards.get(id.graph ?? id.chart);
+      if (card?.drawn) handle(card, value, id);
+    }
+  };
+
+  const callbacks = {
+    onTool: forChart((card, _, { tool, name }) => {
+      TOOLS[tool](card, name);
+      draw(card);
+    }),
+
+    // Plotly's own uirevision forgets a zoom whenever the figure brings a new range.
+    onZoom: forChart((card, change, id) => {
+      const keys = Object.keys(change ?? {}).filter((key) => /^[xy]axis/.test(key));
+      if (!keys.length) return;
+      const ranges = rangesOf(card);
+      for (const [name] of keys.map((key) => key.split("."))) card.zoom[name] = ranges[name];
+      if (keys.some((key) => key.endsWith("autorange"))) unzoom(card);
+      dash_clientside.set_props(id, { relayoutData: null });
+      draw(card);
+    }),
+
+    onClick: forChart((card, { points, xvals, yvals }, id) => {
+      const meaning = card.chart.click;
+      const line = card.chart.figure.data[points[0]?.curveNumber]?.meta?.sets;
+      const value = { meaning, line, x: xvals?.[0], y: yvals?.[0] };
+      if (line || (meaning && !meaning.dragged)) page.report(id, value, false);
+    }),
+
+    // The moment under the pointer is marked on every path that knows its times.
+    onHover: forChart((source, hover) => {
+      for (const [id, { chart }] of source.chart.timed ? cards : []) {
+        if (!chart.path) continue;
+        const at = chart.path.times.findIndex((time) => time >= hover?.xvals?.[0]);
+        const { x, y } = chart.figure.data[chart.path.trace];
+        moveDot(id, at < 0 ? null : [Number(x[at]), Number(y[at])]);
+      }
+    }),
+  };
+  window.dash_clientside = { ...window.dash_clientside, charts: callbacks };
+
   return {
-    prepare() {
-      loadPlotly().catch(() => (plotlyReady = null));
+    moveDot,
+    redraw: () => cards.forEach((card) => draw(card)),
+    isDrawn: () => [...cards.values()].every((c) => !c.behind && plotOf(c)?.data === c.drawn?.data),
+
+    /** @param {Config} given */
+    configure(given) {
+      config = given;
+      // Dash's own address for Plotly has no version, so browsers would ask for it on every visit.
+      Object.assign(window, { _dashPlotlyJSURL: config.root + config.plotly });
     },
 
-    openTables: () =>
-      [...shown.values()].filter((entry) => entry.tableOpen).map((entry) => entry.chart.id),
-    first: () => shown.values().next().value,
-
-    async show(charts) {
-      const mine = ++turn;
-      if (charts.length && !window.Plotly) {
-        try {
-          await loadPlotly();
-        } catch {
-          plotlyReady = null;
-          AD.status.waiting("lost");
-          return void setTimeout(() => AD.gate.request(), 1000);
-        }
-        if (mine !== turn) return;
+    /** @param {Chart[]} changed @param {boolean} mounted Whether the graphs are new. */
+    show(changed, mounted) {
+      if (mounted) {
+        cards.forEach((card) => clearTimeout(card.behind));
+        cards.clear();
+        resizing.disconnect();
       }
-      const holder = AD.byId("charts");
-      const sameSet =
-        charts.map((chart) => chart.id + chart.size).join() ===
-        [...shown.values()].map((e) => e.chart.id + e.chart.size).join();
-      if (!sameSet) {
-        for (const entry of shown.values()) {
-          clearTimeout(entry.behind);
-          Plotly.purge(entry.plot);
+      for (const chart of changed) {
+        const card = cards.get(chart.id);
+        if (!card) {
+          const empty = { hidden: new Set(), zoom: {}, rounded: {}, width: 0, height: 0 };
+          const created = { chart, ...empty, behind: 0, unzooms: 0 };
+          cards.set(chart.id, created);
+          requestAnimationFrame(() => attach(created));
+          continue;
         }
-        shown.clear();
-        for (const chart of charts) shown.set(chart.id, create(chart));
-        holder.replaceChildren(...[...shown.values()].map((entry) => entry.node));
-        resizing.observe(holder);
-      }
-      const reshaped = [];
-      for (const chart of charts) {
-        const entry = shown.get(chart.id);
-        if (
-          !sameSet ||
-          entry.chart.revision !== chart.revision ||
-          entry.mode !== document.body.dataset.mode
-        ) {
-          Object.assign(entry, {
-            locked: null,
-            zoom: {},
-            rounded: {},
-            mode: document.body.dataset.mode,
-          });
-          entry.lock.ariaPressed = "false";
-          entry.node.className = `${chart.size} ${chart.click ? "clickable" : ""}`;
-          reshaped.push(entry);
+        if (card.chart.revision !== chart.revision) {
+          unzoom(card);
+          lock(card, null);
         }
-        entry.chart = chart;
-        showLegend(entry);
-        entry.summary.innerHTML = chart.summary;
-        entry.plot.ariaLabel = `${chart.title}. ${entry.summary.textContent}`;
-        if (entry.tableOpen) entry.table.innerHTML = chart.table;
+        card.chart = chart;
+        card.hidden.forEach((name) => showInLegend(card, name));
+        if (card.box) card.box.ariaLabel = chart.description;
+        draw(card, true);
       }
-      reshaped.forEach(measure);
-      await Promise.all([...shown.values()].map((entry) => draw(entry)));
     },
   };
 })();

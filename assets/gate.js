@@ -1,101 +1,93 @@
-// One request in flight. Changes made meanwhile are sent together when it returns, so a drag
-// redraws as fast as the server answers and the last value always wins.
-AD.gate = (() => {
-  const SILENCE_MS = 12000;
-  const PATIENCE_MS = 500; // a long job that is older than this gives way to a newer wish
+/* exported createGate */
 
-  let flight = null;
-  let wanted = false;
-  let failures = 0;
-  let retry = null;
+/**
+ * One request at a time. Dash drops a reply once a newer request is out, so an ungated drag would
+ * draw nothing until it ended. What happens meanwhile is sent together when the reply comes.
+ *
+ * @param {object} wiring
+ * @param {(serial: number, events: PageEvent[]) => void} wiring.send
+ * @param {() => Promise<boolean>} wiring.isReachable Asked when a request goes unanswered.
+ * @param {(lost: boolean) => void} wiring.onContact
+ */
+function createGate({ send, isReachable, onContact }) {
+  const FIRST_PATIENCE_MS = 1500;
+  const RETRY_MS = 1000;
 
-  const url = (path = "") => `${AD.config.root}_live/${AD.config.model}${path}`;
+  /** @type {PageEvent[]} */
+  let waiting = [];
+  /** @type {PageEvent[] | null} */
+  let unanswered = null;
+  let serial = 0;
+  let patience = FIRST_PATIENCE_MS;
+  let lost = false;
+  let watchdog = 0;
+  let holding = 0;
 
-  async function* messages(response, heard) {
-    if (!response.headers.get("Content-Type").includes("ndjson"))
-      return yield await response.json();
-    const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
-    for (let rest = "", part; !(part = await reader.read()).done;) {
-      heard();
-      const lines = (rest + part.value).split("\n");
-      rest = lines.pop();
-      for (const line of lines) yield JSON.parse(line);
-    }
+  /** @type {(event: PageEvent, id: ComponentId) => boolean} */
+  const isFrom = (event, id) => JSON.stringify(event.id) === JSON.stringify(id);
+
+  function transmit() {
+    unanswered = [...(unanswered ?? []), ...waiting];
+    waiting = [];
+    watchdog = setTimeout(checkContact, patience);
+    send(++serial, unanswered);
   }
 
-  async function exchange(current) {
-    let watchdog;
-    const heard = () => {
-      clearTimeout(watchdog);
-      watchdog = setTimeout(() => current.controller.abort(), SILENCE_MS);
-    };
-    try {
-      heard();
-      const response = await fetch(url(), {
-        method: "POST",
-        body: current.sent.body,
-        signal: current.controller.signal,
-      });
-      if (!response.ok) {
-        // Our own refusals are JSON. Anything else is a proxy with no server behind it.
-        return { error: { kind: "result", message: (await response.json()).error } };
-      }
-      for await (const message of messages(response, heard)) {
-        if (!message.pending && !("progress" in message)) return message;
-        current.long = true;
-        if (wanted && performance.now() - current.began > PATIENCE_MS) cancel();
-        else AD.page.working(message, current.sent);
-      }
-    } catch {
-      // Reported as lost contact, unless it was cancelled.
-    } finally {
-      clearTimeout(watchdog);
-    }
-    return null;
-  }
-
-  async function send() {
-    clearTimeout(retry);
-    wanted = false;
-    const current = {
-      sent: AD.page.outgoing(),
-      controller: new AbortController(),
-      began: performance.now(),
-    };
-    flight = current;
-    const reply = await exchange(current);
-    flight = null;
-    if (reply && !reply.busy) {
-      failures = 0;
-      // What is wrong is mended first; the next request then travels while this one is drawn.
-      const draw = AD.page.settle(reply, current.sent);
-      if (wanted && !flight) send();
-      draw();
-    } else if (current.cancelled) {
-      if (wanted) send();
+  // Dash does not say when a callback fails, so silence is the only sign.
+  async function checkContact() {
+    const asked = serial;
+    const reachable = await isReachable();
+    if (asked !== serial || !unanswered) return;
+    if (reachable) {
+      patience *= 2; // the server may only be slow
+      transmit();
     } else {
-      failures += 1;
-      // A connection that the server had just closed fails once; that is not worth a message.
-      if (reply || failures > 1) AD.status.waiting(reply ? "busy" : "lost");
-      retry = setTimeout(send, Math.min(2000, (reply ? 1000 : 150) * failures));
+      if (!lost) onContact(true);
+      lost = true;
+      watchdog = setTimeout(checkContact, RETRY_MS);
     }
   }
 
-  function cancel() {
-    if (!flight) return;
-    flight.cancelled = true;
-    flight.controller.abort();
+  function flush() {
+    if (waiting.length && !unanswered && !holding) transmit();
+  }
+
+  function release() {
+    clearTimeout(holding);
+    holding = 0;
+    flush();
   }
 
   return {
-    url,
-    cancel,
-    get idle() {
-      return !flight && !wanted && !failures;
+    flush,
+    release,
+
+    /** Of a control that is being dragged, only the newest value is kept. @param {PageEvent} event */
+    add(event) {
+      if (event.dragged) waiting = waiting.filter((earlier) => !isFrom(earlier, event.id));
+      waiting.push(event);
     },
-    request() {
-      wanted = true;
-      if (!flight) send();
+
+    /** Whether a reply answers the request that is out. @param {number} answered */
+    accept(answered) {
+      if (answered !== serial || !unanswered) return false;
+      clearTimeout(watchdog);
+      unanswered = null;
+      patience = FIRST_PATIENCE_MS;
+      if (lost) onContact(false);
+      lost = false;
+      return true;
     },
+
+    /** Send nothing for this long, or until `release`. @param {number} milliseconds */
+    hold(milliseconds) {
+      clearTimeout(holding);
+      holding = setTimeout(release, milliseconds);
+    },
+
+    /** Whether a control has moved again since the last request. @param {ComponentId} id */
+    hasNewer: (id) => waiting.some((event) => isFrom(event, id)),
+
+    isIdle: () => !unanswered && !waiting.length,
   };
-})();
+}

@@ -1,31 +1,41 @@
-// Light and dark. The attribute and the stored key are Mantine's, so its controls follow.
+/* global charts */
+
+// The header, which is plain HTML. The theme's attribute and stored key are Mantine's, so that its
+// controls follow.
 (() => {
-  const root = document.documentElement;
   const KEY = "mantine-color-scheme-value";
-  const apply = (scheme) => root.setAttribute("data-mantine-color-scheme", scheme);
+  const root = document.documentElement;
+  const system = matchMedia("(prefers-color-scheme: dark)");
+  /** @type {string | null} */
+  let chosen = null;
 
-  let stored = null;
-  try {
-    stored = localStorage.getItem(KEY);
-  } catch {
-    // Storage is denied to pages that are embedded in some course sites.
+  function apply() {
+    const isChosen = chosen === "light" || chosen === "dark";
+    root.dataset.mantineColorScheme = isChosen ? `${chosen}` : system.matches ? "dark" : "light";
+    charts.redraw();
   }
-  const preferred = matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light";
-  apply(["light", "dark"].includes(stored) ? stored : preferred);
 
-  AD.on("click", "[data-action=theme]", () => {
-    const scheme = root.getAttribute("data-mantine-color-scheme") === "dark" ? "light" : "dark";
-    apply(scheme);
+  /** Storage is denied to pages that are embedded in some course sites. @param {() => void} use */
+  function ifAllowed(use) {
     try {
-      localStorage.setItem(KEY, scheme);
+      use();
     } catch {
       // The choice then lasts for this page only.
     }
+  }
+
+  ifAllowed(() => (chosen = localStorage.getItem(KEY)));
+  apply();
+  system.addEventListener("change", apply);
+  document.getElementById("theme")?.addEventListener("click", () => {
+    chosen = root.dataset.mantineColorScheme === "dark" ? "light" : "dark";
+    apply();
+    ifAllowed(() => localStorage.setItem(KEY, `${chosen}`));
   });
 
-  for (const link of document.querySelectorAll(".site nav a")) {
-    if (link.pathname !== location.pathname) continue;
-    link.setAttribute("aria-current", "page");
-    link.parentElement.scrollLeft = link.offsetLeft - innerWidth / 3;
+  const here = document.querySelector(`.site nav a[href^="${CSS.escape(location.pathname)}"]`);
+  if (here instanceof HTMLAnchorElement && here.pathname === location.pathname) {
+    here.ariaCurrent = "page";
+    here.parentElement?.scrollTo(here.offsetLeft - innerWidth / 3, 0);
   }
 })();

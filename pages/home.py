@@ -86,12 +86,15 @@ def _row(paper: Paper) -> html.Tr:
 def _page() -> html.Div:
     own = html.Article(
         [
-            html.H2(_link("Your model", "custom")),
+            html.H2(_link("Your model", "custom", "view=model")),
             html.P(
                 "Change a paper's model or write your own, then fit it to your data.",
                 className="question",
             ),
-            html.Div(_link("Open the editor", "custom", className="button"), className="buttons"),
+            html.Div(
+                _link("Open the editor", "custom", "view=model", className="button"),
+                className="buttons",
+            ),
         ],
         className="card own",
     )

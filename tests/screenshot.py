@@ -5,6 +5,6 @@ from tests.servers import Server, chromium
 from tests.support import ROOT
 
 with Server() as server, chromium() as browser:
-    tab = Tab(browser, server.url).open("relapse?view=phase")
+    tab = Tab(browser, server.url).open("relapse")
     tab.traces()
     tab.page.screenshot(path=ROOT / "docs" / "screenshot.png")

@@ -1,5 +1,6 @@
 """Real servers and a real browser on loopback, for browser tests and benchmarks."""
 
+import json
 import os
 import shutil
 import socket
@@ -12,7 +13,10 @@ from contextlib import contextmanager
 import psutil
 from playwright.sync_api import sync_playwright
 
+from tests.page import Page
 from tests.support import ROOT
+
+_JSON = {"Content-Type": "application/json"}
 
 
 def free_port():
@@ -28,6 +32,33 @@ def wait_until_up(url, process, seconds=60, pause=0.05):
         except OSError:
             time.sleep(pause)
     raise RuntimeError(f"{url} did not come up")
+
+
+def page_request(model, link, shown=()):
+    """The path, body and headers with which a page asks for a link. See `shown_by`."""
+    ask = {
+        "visit": {"model_id": model, "link": link},
+        "shown": dict(shown),
+        "events": [],
+        "serial": 1,
+    }
+    call = {
+        "output": "..reply.data...answer.markup..",
+        "outputs": [{"id": "reply", "property": "data"}, {"id": "answer", "property": "markup"}],
+        "inputs": [{"id": "ask", "property": "data", "value": ask}],
+        "state": [{"id": name, "property": "data"} for name in ("table", "kept")],
+        "changedPropIds": ["ask.data"],
+    }
+    return "/_dash-update-component", json.dumps(call), _JSON
+
+
+def shown_by(model, link):
+    """What a page that is open at this link says it shows, so that it is sent only changes."""
+    return Page(model, link).shown
+
+
+def long_job_request(model, link):
+    return "/_live", json.dumps({"visit": {"model_id": model, "link": link}, "shown": {}}), _JSON
 
 
 class Server:

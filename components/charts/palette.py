@@ -1,6 +1,7 @@
-"""Colours that stay apart for colour-blind readers, on light and dark backgrounds.
+"""Every colour of the product: the pages' two themes, and the charts' own.
 
-"ink", "muted" and "faint" are resolved by whatever draws the chart, to suit its background.
+A chart names a theme's colour, such as "ink", and whatever draws it resolves the name. The styles
+read the same names as CSS variables.
 """
 
 from functools import lru_cache
@@ -9,11 +10,40 @@ import numpy as np
 
 from models.model import Model
 
-# Okabe and Ito's palette, then some of Paul Tol's.
-BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
-    "#1f80c0", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9",
-)  # fmt: skip
-_SPARE = (ORANGE, PURPLE, SKY, "#999933", "#aa4499", "#44aa99", "#8c6d5a", "#7f7fd5")
+_LIGHT_AND_DARK = {
+    "page": ("#f4f6f9", "#12171e"),
+    "card": ("#ffffff", "#1a2029"),
+    "ink": ("#1b2430", "#e9edf2"),
+    "muted": ("#556070", "#a9b4c2"),
+    "faint": ("#a9b2be", "#626e7d"),
+    "grid": ("#eceff3", "#28303b"),
+    "line": ("#dde2e9", "#303945"),
+    "edge": ("#8792a1", "#6d7a8b"),
+    "shadow": ("#00000033", "#00000066"),
+    "accent": ("#15609f", "#7dbdf5"),
+    "on-accent": ("#ffffff", "#0c1a27"),
+    "tint": ("#e9f2fa", "#1d3042"),
+    "good": ("#0a6b4d", "#74d9b2"),
+    "good-tint": ("#e2f4ec", "#15332a"),
+    "warn": ("#7a4b00", "#f3cb7a"),
+    "warn-tint": ("#fff4dc", "#372c14"),
+    "bad": ("#a82a12", "#ffa48f"),
+    "bad-tint": ("#fdebe6", "#3d201b"),
+}
+THEMES = {
+    theme: {name: pair[at] for name, pair in _LIGHT_AND_DARK.items()}
+    for at, theme in enumerate(("light", "dark"))
+}
+
+# After Okabe and Ito's palette, with the last three moved until all six stay apart with either
+# kind of red-green colour blindness, on both backgrounds.
+BLUE = "#1f80c0"
+RED = "#d55e00"
+GREEN = "#009e73"
+ORANGE = "#e8b100"
+PURPLE = "#7b3ff2"
+SKY = "#62c8ee"
+_SPARE = (ORANGE, PURPLE, SKY, "#a23b72", "#999933", "#f0a0d0", "#8c6d5a", "#7f7fd5")
 SCENARIOS = ("muted", RED, BLUE, GREEN, PURPLE)
 REGIMES = {
     "drug-free": SKY,
@@ -22,7 +52,28 @@ REGIMES = {
     "endemic": RED,
     "none": "#8a94a0",
 }
-_RAMP = np.array([(123, 84, 200), (46, 124, 196), (24, 160, 150), (112, 182, 64), (222, 168, 0)])
+# Two ordered sets in one chart take the cool ramp and the warm one, so that they share no colour.
+_RAMPS = {
+    "whole": [(123, 84, 200), (46, 124, 196), (24, 160, 150), (112, 182, 64), (222, 168, 0)],
+    "cool": [(123, 63, 242), (46, 124, 196), (24, 170, 160), (130, 205, 240)],
+    "warm": [(162, 45, 100), (213, 80, 20), (232, 140, 0), (226, 196, 40)],
+}
+
+
+def css_color(color: str) -> str:
+    return color if color.startswith("#") else f"var(--{color})"
+
+
+def css_variables() -> str:
+    """A briefing is always dark on white."""
+
+    def declared(theme: str) -> str:
+        colors = THEMES[theme] | {"persists": RED, "dies-out": GREEN}
+        listed = "".join(f"--{name}:{color};" for name, color in colors.items())
+        return f"{{{listed}color-scheme:{theme}}}"
+
+    dark = ":root[data-mantine-color-scheme=dark]"
+    return f":root,.briefing{declared('light')}{dark}{declared('dark')}"
 
 
 @lru_cache(maxsize=32)
@@ -35,8 +86,9 @@ def compartment_colors(model: Model) -> dict[str, str]:
 
 
 @lru_cache(maxsize=32)
-def ordered_colors(count: int) -> tuple[str, ...]:
+def ordered_colors(count: int, ramp: str = "whole") -> tuple[str, ...]:
     """From dark to light, for values that have an order."""
-    places = np.linspace(0, len(_RAMP) - 1, count)
-    channels = [np.interp(places, range(len(_RAMP)), channel).astype(int) for channel in _RAMP.T]
+    stops = np.array(_RAMPS[ramp])
+    places = np.linspace(0, len(stops) - 1, count)
+    channels = [np.interp(places, range(len(stops)), channel).astype(int) for channel in stops.T]
     return tuple("#{:02x}{:02x}{:02x}".format(*rgb) for rgb in zip(*channels, strict=True))

@@ -1,7 +1,7 @@
 """A chart as the plain dictionaries that Plotly.js takes.
 
 `plotly.graph_objects` would validate them at several times the cost of the solve. A test passes
-every view's figures through it instead. The browser adds the theme and lays out the panels.
+every view's figures through it instead. assets/figure.js adds the size and the theme's colours.
 """
 
 from html import escape
@@ -14,10 +14,19 @@ from components.text.markup import subscripted
 
 Json = dict[str, Any]
 
+_FONT = "-apple-system, BlinkMacSystemFont, Segoe UI, Roboto, Noto Sans, Liberation Sans, Arial"
+_FONT_SIZE = 12
+_LETTER_WIDTH = 6.5  # pixels, on average, at that size
+_LONGEST_LABEL = 24
+
 
 def _text(text: str) -> str:
     """Plotly reads tags in labels, so users' text is escaped."""
     return subscripted(escape(text, quote=False))
+
+
+def _shortened(label: str) -> str:
+    return label if len(label) <= _LONGEST_LABEL else f"{label[: _LONGEST_LABEL - 1]}…"
 
 
 def _numbers(values: Numbers) -> Any:
@@ -25,7 +34,7 @@ def _numbers(values: Numbers) -> Any:
     return np.ascontiguousarray(values, dtype=np.float32)
 
 
-def _trace(series: Series, spatial: bool) -> Json:
+def _trace(series: Series, spatial: bool, scale: float) -> Json:
     color = series.color
     trace: Json = {
         "type": "scatter3d" if spatial else "scatter",
@@ -38,15 +47,14 @@ def _trace(series: Series, spatial: bool) -> Json:
         trace["z"] = _numbers(series.z)
     if not series.name:
         trace["hoverinfo"] = "skip"
+    if series.label or series.sets:
+        trace["meta"] = {"label": _text(_shortened(series.label)), "sets": series.sets}
     match series.kind:
         case "line":
+            width = series.width * scale * (1 + spatial)
             trace |= {
                 "mode": "lines",
-                "line": {
-                    "color": color,
-                    "width": series.width * (1 + spatial),
-                    "dash": series.dash,
-                },
+                "line": {"color": color, "width": width, "dash": series.dash},
             }
         case "markers":
             marker = {
@@ -78,8 +86,22 @@ def _trace(series: Series, spatial: bool) -> Json:
     return trace
 
 
-def _axis(axis: Axis) -> Json:
-    result: Json = {"title": {"text": _text(axis.title)}, "type": "log" if axis.log else "linear"}
+def _axis(axis: Axis, scale: float) -> Json:
+    font = {"size": _FONT_SIZE * scale, "color": "muted"}
+    result: Json = {
+        "title": {"text": _text(axis.title), "standoff": 6 * scale, "font": font},
+        "type": "log" if axis.log else "linear",
+        "gridcolor": "grid",
+        "linecolor": "faint",
+        "showline": True,
+        "zeroline": False,
+        "exponentformat": "e",
+        "minexponent": 5 if axis.log else 6,
+        "separatethousands": True,
+        "hoverformat": ",.3~r",
+    }
+    if axis.percent:
+        result |= {"tickformat": ".6~p", "hoverformat": ".3~p"}
     if axis.span:
         result["range"] = np.log10(axis.span).tolist() if axis.log else list(map(float, axis.span))
     elif axis.from_zero and not axis.log:
@@ -87,73 +109,116 @@ def _axis(axis: Axis) -> Json:
     return result
 
 
-def _place(panel: Panel, suffix: str, layout: Json) -> None:
+def _bar_names(panel: Panel) -> list[str]:
+    """From the bottom up."""
+    bars = [series for series in panel.series if series.kind == "bars"]
+    places = sorted((y, label) for bar in bars for y, label in zip(bar.y, bar.labels, strict=True))
+    return [label for _, label in places]
+
+
+def _add_panel(panel: Panel, suffix: str, layout: Json, scale: float) -> None:
     x, y = f"x{suffix}", f"y{suffix}"
-    layout[f"xaxis{suffix}"] = _axis(panel.x) | {"anchor": y}
-    layout[f"yaxis{suffix}"] = _axis(panel.y) | {"anchor": x}
-    if bars := [series for series in panel.series if series.kind == "bars"]:
-        places = sorted(
-            (y, label) for bar in bars for y, label in zip(bar.y, bar.labels, strict=True)
-        )
-        order = [_text(label) for _, label in places]
-        layout[f"yaxis{suffix}"] |= {"type": "category", "categoryarray": order, "dtick": 1}
+    layout[f"xaxis{suffix}"] = _axis(panel.x, scale) | {"anchor": y}
+    layout[f"yaxis{suffix}"] = _axis(panel.y, scale) | {"anchor": x}
+    if not panel.x.log:
+        layout[f"xaxis{suffix}"].pop("hoverformat")  # a time or a threshold needs all its digits
+    if names := list(map(_text, _bar_names(panel))):
+        categories = {"type": "category", "categoryarray": names, "dtick": 1, "title": {"text": ""}}
+        layout[f"yaxis{suffix}"] |= categories
     label = {"showarrow": False, "yref": f"{y} domain", "y": 1}
     if panel.title:
         title = {"text": f"<b>{_text(panel.title)}</b>", "xref": f"{x} domain", "x": 0}
         layout["annotations"].append(label | title | {"xanchor": "left", "yanchor": "bottom"})
     for index, mark in enumerate(panel.marks):
         line = {"type": "line", "xref": x, "yref": f"{y} domain", "x0": mark.x, "x1": mark.x}
-        layout["shapes"].append(
-            line | {"y0": 0, "y1": 1, "line": {"color": "muted", "width": 1.2, "dash": "dot"}}
-        )
+        look = {"color": "muted", "width": 1.2, "dash": "dot"}
+        layout["shapes"].append(line | {"y0": 0, "y1": 1, "line": look})
         if mark.label:
             at = float(np.log10(mark.x)) if panel.x.log else mark.x
             low, high = panel.x.span or (0, np.inf)
             side = "right" if not panel.x.log and mark.x > low + 0.7 * (high - low) else "left"
-            text = {"text": _text(mark.label), "xref": x, "x": at, "yshift": -17 * (index % 4)}
-            layout["annotations"].append(label | text | {"xanchor": side, "yanchor": "top"})
+            text = {"text": _text(mark.label), "xref": x, "x": at, "bgcolor": "card"}
+            place = {"xanchor": side, "yanchor": "top", "yshift": -17 * scale * (index % 4)}
+            layout["annotations"].append(label | text | place)
 
 
-def figure(chart: Chart) -> Json:
+def _margin(chart: Chart, scale: float) -> Json:
+    """Fixed, because quick drawing must know where the axes are."""
+    names = [name for panel in chart.panels for name in _bar_names(panel)]
+    sides = {
+        "l": max([68, *(10 + _LETTER_WIDTH * len(name) for name in names)]),
+        "r": 20,
+        "t": 26 if any(panel.title for panel in chart.panels) else 8,
+        "b": 40,
+    }
+    if chart.panels[0].z:
+        sides |= {"t": 0, "b": 0}
+    return {side: round(size * scale) for side, size in sides.items()} | {"autoexpand": False}
+
+
+def figure(chart: Chart, scale: float = 1.0) -> Json:
+    """`scale` enlarges type and lines, for a projector."""
+    click = chart.click or {}
     data: list[Json] = []
-    layout: Json = {"annotations": [], "shapes": [], "barmode": "overlay"}
+    layout: Json = {
+        "annotations": [],
+        "shapes": [],
+        "barmode": "overlay",
+        "showlegend": False,
+        "margin": _margin(chart, scale),
+        "paper_bgcolor": "card",
+        "plot_bgcolor": "card",
+        "font": {"family": _FONT, "size": _FONT_SIZE * scale, "color": "ink"},
+        "hoverlabel": {"namelength": -1},
+        "hoveranywhere": chart.timed,
+        "clickanywhere": bool(click),
+        "dragmode": False if click.get("dragged") else "zoom",
+    }
     for number, panel in enumerate(chart.panels, start=1):
         suffix = str(number) if number > 1 else ""
         if panel.z:
             axes = {"xaxis": panel.x, "yaxis": panel.y, "zaxis": panel.z}
-            layout[f"scene{suffix}"] = {name: _axis(axis) for name, axis in axes.items()}
+            camera = {"eye": {"x": 1.45, "y": 1.45, "z": 0.7}, "center": {"z": -0.15}}
+            scene = {name: _axis(axis, scale) for name, axis in axes.items()}
+            layout[f"scene{suffix}"] = scene | {"aspectmode": "cube", "camera": camera}
+            layout["dragmode"] = "turntable"
             home = {"scene": f"scene{suffix}"}
         else:
-            _place(panel, suffix, layout)
+            _add_panel(panel, suffix, layout, scale)
             home = {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}"}
-        data += [_trace(series, panel.z is not None) | home for series in panel.series]
+        data += [_trace(series, panel.z is not None, scale) | home for series in panel.series]
     return {"data": data, "layout": layout}
 
 
-def for_browser(chart: Chart) -> Json:
-    """The figure, with what the page needs to draw its legend, caption and tools."""
-    legend: dict[str, Json] = {}
-    for series in (series for panel in chart.panels for series in panel.series if series.name):
-        look = {
-            "color": series.color,
-            "kind": series.kind,
-            "dash": series.dash,
-            "symbol": series.symbol,
-        }
-        legend.setdefault(series.name, {"group": series.name, "html": _text(series.name), **look})
+def _label_room(chart: Chart, scale: float) -> int:
+    """The margin that the lines' labels need; 0 where there are none, or too many to read."""
+    if not chart.is_labelled:
+        return 0
+    longest = max(len(_shortened(series.label)) for series in chart.series)
+    return round((22 + _LETTER_WIDTH * longest) * scale)
+
+
+def for_browser(chart: Chart, scale: float = 1.0) -> Json:
+    """The figure, with what assets/charts.js needs to lay it out and to answer the pointer."""
     axes = [(a.title, a.log) for panel in chart.panels for a in (panel.x, panel.y, panel.z) if a]
+    paths = (
+        {"trace": at, "times": _numbers(series.times)}
+        for at, series in enumerate(chart.series)
+        if series.times is not None
+    )
+    dot = Series("", [], [], "ink", "markers", width=2.6)
     return {
         "id": chart.id,
-        "title": chart.title,
-        "figure": figure(chart),
-        "legend": sorted(
-            legend.values(), key=lambda item: item["group"].startswith("This scenario")
-        ),
+        "description": f"{chart.title}. {chart.summary}",
+        "figure": figure(chart, scale),
         "panels": len(chart.panels),
-        "titled": any(panel.title for panel in chart.panels),
         "columns": chart.columns,
-        "size": chart.size,
+        "scale": scale,
+        "label_room": _label_room(chart, scale),
         "click": chart.click,
+        "timed": chart.timed,
+        "path": next(paths, None),
+        "dot": _trace(dot, False, scale) | {"xaxis": "x", "yaxis": "y"},
         # Zoom survives an update as long as the axes mean the same.
         "revision": repr(axes),
     }

@@ -4,7 +4,6 @@ import numpy as np
 
 from components.charts import palette
 from components.charts.spec import Series
-from components.text.labels import Units
 from models.analysis.plane import Plane, portrait
 from models.base.arrays import Array
 from models.language.symbols import symbol_text
@@ -33,33 +32,39 @@ def _arrows(outline: Array, points: Array, directions: Array, to_screen: Array) 
     return np.column_stack([drawn.real.ravel(), drawn.imag.ravel()]) / to_screen
 
 
-def _basins(plane: Plane, units: Units) -> list[Series]:
-    weights, series = plane.conditions.model.focus_weights, []
+def _basins(plane: Plane) -> list[Series]:
+    weights = plane.conditions.model.focus_weights
     highest_first = sorted(portrait(plane).basins, key=lambda b: -b.attractor.state @ weights)
+    lasting = sum(basin.attractor.endemic for basin in highest_first)
+    series = []
     for rank, basin in enumerate(highest_first):
         name, color = "Basin: dies out", palette.SKY
         if basin.attractor.endemic:
-            name = f"Basin: settles at {units.amount(float(basin.attractor.state @ weights), 3)}"
+            name = "Basin: persists" + ("" if lasting == 1 else ", lower" if rank else ", higher")
             color = (palette.RED, palette.PURPLE)[rank % 2]
         series.append(Series.through(name, basin.outline, color, kind="area", tabulated=False))
     return series
 
 
-def plane_series(plane: Plane, units: Units, columns: int) -> list[Series]:
+def plane_series(plane: Plane, columns: int, nullclines: bool) -> list[Series]:
     """With memory, direction depends on the past, so only the nullclines keep their meaning."""
-    drawn, model, series = portrait(plane), plane.conditions.model, []
+    drawn = portrait(plane)
+    model = plane.conditions.model
+    series = []
     if plane.conditions.order == 1:
         field = _arrows(
             _NEEDLE, drawn.points, drawn.directions, _to_screen(np.array(plane.window), columns)
         )
         series += [
-            *_basins(plane, units),
+            *_basins(plane),
             Series.through("", field, "faint", kind="area", opacity=1),
         ]
         if drawn.separatrices:
             series.append(
                 Series.through("Separatrix", _gapped(drawn.separatrices), "ink", dash="dash")
             )
+    if not nullclines:
+        return series
     for axis, curves in zip(plane.axes, drawn.nullclines, strict=True):
         name = model.compartment_names[axis]
         color = palette.compartment_colors(model)[name]
@@ -69,7 +74,9 @@ def plane_series(plane: Plane, units: Units, columns: int) -> list[Series]:
     return series
 
 
-def path_series(paths: list[Array], plane: Plane | None, columns: int) -> list[Series]:
+def path_series(
+    paths: list[Array], plane: Plane | None, columns: int, times: Array | None
+) -> list[Series]:
     """Runs with their starts and directions. The scenario's own is the first, and drawn on top."""
     window = np.array(plane.window) if plane else np.vstack(paths).max(axis=0) + 1e-300
     series = []
@@ -79,7 +86,12 @@ def path_series(paths: list[Array], plane: Plane | None, columns: int) -> list[S
     )
     for name, color, width, runs in (group for group in groups if group[3]):
         starts = np.array([path[0] for path in runs])
-        series += [Series.through(name, path, color, width=width) for path in runs]
+        series += [
+            Series.through(
+                name, path, color, width=width, times=times if path is paths[0] else None
+            )
+            for path in runs
+        ]
         series.append(
             Series.through(
                 "", starts, color, kind="markers", symbol="square", width=1.2, follows=name

@@ -1,6 +1,6 @@
 """What a chart shows, whatever draws it. All text is plain text."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -9,6 +9,8 @@ from models.base.arrays import Array
 Kind = Literal["line", "markers", "band", "area", "columns", "bars"]
 Dash = Literal["solid", "dash", "dot", "dashdot"]
 Numbers = Array | Sequence[float]
+
+_MOST_LABELS = 8
 
 
 @dataclass
@@ -33,6 +35,10 @@ class Series:
     labels: Sequence[str] = ()
     follows: str = ""  # the name of the series with which an unnamed one is hidden
     tabulated: bool = True
+    listed: bool = True  # in the legend
+    label: str = ""  # a short name to write at the line's right end, where there is room
+    sets: Mapping[str, str] | None = None  # the link's fields that a click on the line sets
+    times: Numbers | None = None  # of a path's points, to mark the moment that is pointed at
 
     @classmethod
     def through(cls, name: str, points: Array, color: str, **look: Any) -> "Series":
@@ -47,6 +53,7 @@ class Axis:
     log: bool = False
     span: tuple[float, float] | None = None
     from_zero: bool = False
+    percent: bool = False  # the values are shares
 
 
 @dataclass
@@ -67,14 +74,50 @@ class Panel:
     z: Axis | None = None
 
 
+@dataclass(frozen=True)
+class Shortcut:
+    """A button beside a chart's title that sets `fields` of the link. A switch has `chosen`."""
+
+    text: str
+    meaning: str
+    fields: Mapping[str, str]
+    chosen: bool | None = None
+
+
 @dataclass
 class Chart:
-    """`click` tells the page what a click in the plot means; see assets/charts.js."""
+    """`figures` are named numbers that the chart explains. `timed` says that x is the time.
+
+    `click` says what a click in the plot means. `{"start": axes}` adds a start to the phase
+    portrait. `{"set": fields}` sets those fields to x and y; `"scale": (x, values)` converts x
+    first, and with `"dragged": True` a drag does so too, instead of zooming.
+    """
 
     id: str
     title: str
     summary: str
     panels: list[Panel]
     columns: int = 3
-    size: Literal["full", "short", "strip", "half"] = "full"
+    size: Literal["full", "short", "strip", "half", "tile"] = "full"
     click: dict[str, Any] | None = None
+    shortcuts: Sequence[Shortcut] = ()
+    figures: Sequence[tuple[str, str]] = ()
+    timed: bool = False
+
+    @property
+    def series(self) -> list[Series]:
+        return [series for panel in self.panels for series in panel.series]
+
+    @property
+    def is_labelled(self) -> bool:
+        """Whether its lines have labels, and few enough of them to read."""
+        most = max(sum(bool(series.label) for series in panel.series) for panel in self.panels)
+        return 0 < most <= _MOST_LABELS and not any(panel.y.log for panel in self.panels)
+
+    def legend(self) -> list[Series]:
+        """The first series of each name, with the scenario's own last."""
+        named: dict[str, Series] = {}
+        for series in self.series:
+            if series.name and series.listed:
+                named.setdefault(series.name, series)
+        return sorted(named.values(), key=lambda series: series.name.startswith("This scenario"))

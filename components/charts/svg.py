@@ -3,13 +3,14 @@
 import numpy as np
 from markupsafe import Markup
 
+from components.charts import palette
 from components.charts.spec import Numbers, Panel
 from components.text.markup import render
 from models.base.numbers import round_up, rounded
 
 _WIDTH, _HEIGHT = 360, 200
 _LEFT, _RIGHT, _TOP, _BOTTOM = 64, 346, 10, 164
-_PRINTED = {"ink": "#1b2430", "muted": "#667080"}
+_PRINTED = palette.THEMES["light"]
 _DASHES = {"solid": "none", "dash": "7 4", "dot": "2 3", "dashdot": "8 3 2 3"}
 
 
@@ -48,6 +49,7 @@ def panel_svg(panel: Panel, description: str) -> Markup:
         size=(_WIDTH, _HEIGHT),
         box=(_LEFT, _RIGHT, _TOP, _BOTTOM),
         panel=panel,
+        colors=_PRINTED,
         description=description,
         shapes=shapes,
         x_ticks=[(across(tick), rounded(tick)) for tick in _ticks(right) if tick <= right * 1.001],

@@ -1,19 +1,11 @@
-"""Tables of results, and the table behind any chart."""
+"""The table behind any chart."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from components.charts.spec import Chart, Panel, Series
-
-Cell = str | float | int | bool | None
-
-
-@dataclass
-class Table:
-    columns: Sequence[str]
-    rows: Sequence[Sequence[Cell]]
+from models.base.result_table import Cell, ResultTable
 
 
 def _value_columns(series: Series, name: str) -> list[tuple[str, Sequence[float]]]:
@@ -23,11 +15,11 @@ def _value_columns(series: Series, name: str) -> list[tuple[str, Sequence[float]
     return [(f"{name}, lower", np.asarray(series.low).tolist()), (f"{name}, upper", upper)]
 
 
-def chart_table(chart: Chart) -> Table:
+def chart_table(chart: Chart) -> ResultTable:
     """One column a series where all share their x values; otherwise one row a point."""
     shown = [(p, s) for p in chart.panels for s in p.series if s.name and s.tabulated]
     if not shown:
-        return Table(["Series"], [])
+        return ResultTable(["Series"], [])
     panel, first = shown[0]
 
     def name(panel: Panel, series: Series) -> str:
@@ -38,7 +30,7 @@ def chart_table(chart: Chart) -> Table:
         bars = [
             (y, label, x) for _, s in shown for y, label, x in zip(s.y, s.labels, s.x, strict=True)
         ]
-        return Table(
+        return ResultTable(
             [panel.y.title, panel.x.title],
             [(label, float(x)) for _, label, x in sorted(bars)[::-1]],
         )
@@ -46,7 +38,7 @@ def chart_table(chart: Chart) -> Table:
         columns = [column for p, s in shown for column in _value_columns(s, name(p, s))]
         headers = [panel.x.title, *(header for header, _ in columns)]
         rows = zip(np.asarray(first.x).tolist(), *(values for _, values in columns), strict=True)
-        return Table(headers, list(rows))
+        return ResultTable(headers, list(rows))
     points: list[Sequence[Cell]] = []
     for p, s in shown:
         depth = [] if s.z is None else [np.asarray(s.z).tolist()]
@@ -57,4 +49,6 @@ def chart_table(chart: Chart) -> Table:
         {axis.title for axis in axes if axis}
         for axes in zip(*((p.x, p.y, p.z) for p, _ in shown), strict=True)
     ]
-    return Table(["Series", *(" / ".join(sorted(title)) for title in titles if title)], points)
+    return ResultTable(
+        ["Series", *(" / ".join(sorted(title)) for title in titles if title)], points
+    )

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 from markupsafe import Markup
 
+from components.charts import palette
 from components.charts.spec import Series
 from components.charts.svg import panel_svg
 from components.text.labels import capitalised
@@ -139,7 +140,7 @@ def article(context: Context) -> Markup:
 
 def document(context: Context) -> bytes:
     title = context.query.text("brief.title") or default_title(context)
-    styles = Markup(_STYLES.read_text(encoding="utf-8"))
+    styles = Markup(palette.css_variables() + _STYLES.read_text(encoding="utf-8"))
     return render(
         "briefing_document.html", title=title, styles=styles, article=article(context)
     ).encode()

@@ -2,17 +2,48 @@
 
 import hashlib
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
 
 import dash_mantine_components as dmc
 from dash import html
-from dash.development.base_component import Component
+from markupsafe import Markup
 
+from components.forms.edit import Edit
+from components.forms.widgets import edit_id
 from components.text.markup import attributes
+from components.text.prose import Prose
 from models.base import limits
 from models.base.numbers import exact, round_up
 from models.language.symbols import symbol_parts
 from models.model import Model
+
+STARTS = "Starting values"
+SOLVING = "Time, memory and solver"
+
+Props = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The scenario's value. After a refusal the box shows the `error`, and keeps what was typed."""
+
+    value: float | None
+    error: str | None = None
+    typed: str | None = None
+
+    @property
+    def text(self) -> str:
+        return _shortened(self.value) if self.typed is None else self.typed
+
+
+def _shortened(value: float | None) -> str:
+    """Long decimals such as 1/70 are shortened for the box; the link keeps them whole."""
+    if value is None:
+        return ""
+    return exact(value if len(exact(value)) <= 13 else float(f"{value:.6g}"))
 
 
 @dataclass(frozen=True)
@@ -27,6 +58,104 @@ class Control:
     span: tuple[float, float]
     log: bool = False
     ours: bool = False
+
+    @property
+    def name(self) -> str:
+        return f"{self.label} {self.symbol}".strip()
+
+    @property
+    def _ends(self) -> tuple[float, float]:
+        low, high = self.span
+        return (round(math.log10(low), 2), round(math.log10(high), 2)) if self.log else self.span
+
+    @property
+    def _step(self) -> float:
+        if self.log:
+            return 0.01
+        hundredth = (self.span[1] - self.span[0]) / 100
+        decade = 10.0 ** math.floor(math.log10(hundredth))
+        return max(m * decade for m in (1, 2, 5) if m * decade <= hundredth * 1.001)
+
+    def text_at(self, position: float) -> str:
+        return exact(float(f"{10**position:.3g}") if self.log else position)
+
+    def position_of(self, value: float) -> float:
+        low, high = self._ends
+        if self.log:
+            value = math.log10(value) if value > 0 else low
+        return min(high, max(low, value))
+
+    def is_moved(self, reading: Reading) -> bool:
+        return _shortened(reading.value) != _shortened(self.default)
+
+    def _box_props(self, reading: Reading) -> Props:
+        return {"value": reading.text, "error": reading.error}
+
+    def _slider_props(self, reading: Reading, slid: bool) -> Props:
+        """A slider that is being dragged knows its own place best."""
+        spoken = {"attributes": {"thumb": {"aria-valuetext": _shortened(reading.value)}}}
+        return spoken if slid else spoken | {"value": self.position_of(reading.value or 0.0)}
+
+    def _reset_props(self, reading: Reading) -> Props:
+        return {"className": "reset moved" if self.is_moved(reading) else "reset"}
+
+    @property
+    def _reset_id(self) -> dict[str, str]:
+        return edit_id(Edit({self.field: ""}), "Reset")
+
+    def updates(
+        self, reading: Reading, slid: bool, moved: bool
+    ) -> Iterator[tuple[dict[str, str], Props]]:
+        """Ids and props that bring the mounted components to a new reading."""
+        yield {"box": self.field}, self._box_props(reading)
+        if self.default is not None:
+            yield {"slider": self.field}, self._slider_props(reading, slid)
+        if moved:
+            yield self._reset_id, self._reset_props(reading)
+
+    def component(self, reading: Reading) -> html.Div:
+        box = dmc.TextInput(
+            id={"box": self.field},
+            placeholder="automatic" if self.default is None else "",
+            debounce=True,
+            spellCheck=False,
+            **self._box_props(reading),
+            **attributes(aria_label=f"{self.name}, exact value"),
+        )
+        reset = html.Button(
+            "↺",
+            id=self._reset_id,
+            title=f"Reset to {_shortened(self.default) or 'automatic'}",
+            **self._reset_props(reading),
+            **attributes(aria_label=f"Reset {self.name}"),
+        )
+        slider = [] if self.default is None else [self._slider(self.default, reading)]
+        parts = [self._heading(), box, reset, *slider]
+        return html.Div(parts, id=f"control-{self.field}", className="control")
+
+    def _heading(self) -> Prose:
+        base, subscript = symbol_parts(self.symbol)
+        lowered = Markup("<sub>{}</sub>").format(subscript) if subscript else ""
+        remarks = (self.unit, self.log and self.default and "log scale", self.ours and "our value")
+        small = " · ".join(remark for remark in remarks if isinstance(remark, str) and remark)
+        heading = Markup("<var>{}{}</var>{}<small>{}</small>")
+        return Prose(heading.format(base, lowered, self.label, small), className="control-name")
+
+    def _slider(self, default: float, reading: Reading) -> dmc.Slider:
+        """Mantine's, because `dcc.Slider` would round a typed value to its own steps."""
+        low, high = self._ends
+        in_span = self.span[0] <= default <= self.span[1]
+        return dmc.Slider(
+            id={"slider": self.field},
+            min=low,
+            max=high,
+            step=self._step,
+            precision=max(0, -math.floor(math.log10(self._step) + 1e-9)),
+            marks=[{"value": self.position_of(default)}] if in_span else [],
+            updatemode="drag",
+            thumbLabel=self.name,
+            **self._slider_props(reading, slid=False),
+        )
 
 
 def structure_key(model: Model) -> str:
@@ -45,7 +174,8 @@ def opening_sliders(model: Model) -> tuple[str, ...]:
 
 
 def _start_controls(model: Model) -> list[Control]:
-    total, found = sum(model.start) or 1.0, []
+    total = sum(model.start) or 1.0
+    found = []
     for item in model.compartments:
         tiny = 0 < item.start < 1e-3 * total
         top = 1.0 if model.shares else min(round_up(max(2 * item.start, 0.3 * total)), limits.VALUE)
@@ -58,7 +188,8 @@ def _start_controls(model: Model) -> list[Control]:
     return found
 
 
-def control_groups(model: Model) -> dict[str, list[Control]]:
+@lru_cache(maxsize=16)
+def control_groups(model: Model) -> dict[str, tuple[Control, ...]]:
     """The few that matter come first, under an empty heading."""
     h_span = (model.h / 100, model.h * 10) if model.h else (0.0, 0.0)
     groups = {
@@ -75,8 +206,8 @@ def control_groups(model: Model) -> dict[str, list[Control]]:
             )
             for p in model.parameters
         ],
-        "Starting values": _start_controls(model),
-        "Time, memory and solver": [
+        STARTS: _start_controls(model),
+        SOLVING: [
             Control(
                 "t_end",
                 "",
@@ -101,100 +232,11 @@ def control_groups(model: Model) -> dict[str, list[Control]]:
     by_field = {control.field: control for group in groups.values() for control in group}
     first = opening_sliders(model)
     rest = {title: [c for c in group if c.field not in first] for title, group in groups.items()}
-    return {"": [by_field[name] for name in first]} | {
-        title: group for title, group in rest.items() if group
-    }
+    folded = {title: tuple(group) for title, group in rest.items() if group}
+    return {"": tuple(by_field[name] for name in first)} | folded
 
 
-def _slider(control: Control, default: float) -> dmc.Slider:
-    low, high, mark = (math.log10(x) if control.log else x for x in (*control.span, default))
-    step = 0.01
-    if not control.log:
-        decade = 10.0 ** math.floor(math.log10((high - low) / 100))
-        step = max(m * decade for m in (1, 2, 5) if m * decade <= (high - low) / 100 * 1.001)
-    else:
-        low, high = round(low, 2), round(high, 2)
-    return dmc.Slider(
-        id={"slider": control.field},
-        value=mark,
-        min=low,
-        max=high,
-        step=step,
-        precision=max(0, -math.floor(math.log10(step) + 1e-9)),
-        marks=([{"value": mark}] if low <= mark <= high else []),
-        label=None,
-        updatemode="mouseup",  # assets/controls.js follows the drag itself
-        thumbLabel=f"{control.label} {control.symbol}".strip(),
-        size="sm",
-        thumbSize=16,
-    )
-
-
-def _control(control: Control) -> html.Div:
-    base, subscript = symbol_parts(control.symbol)
-    name = f"{control.label} {control.symbol}".strip()
-    unit = " · ".join(
-        filter(
-            None,
-            (
-                control.unit,
-                ("log scale" if control.log and bool(control.default) else ""),
-                ("our value" if control.ours else ""),
-            ),
-        )
-    )
-    default = "" if control.default is None else exact(control.default)
-    head = [
-        html.Div(
-            [
-                html.Var([base, html.Sub(subscript)] if subscript else base),
-                control.label,
-                html.Small(unit),
-            ],
-            className="control-name",
-        ),
-        dmc.TextInput(
-            value=default,
-            placeholder=("automatic" if not default else ""),
-            debounce=True,
-            size="xs",
-            autoComplete="off",
-            spellCheck=False,
-            **attributes(aria_label=f"{name}, exact value"),
-        ),
-        html.Button(
-            "↺",
-            className="reset",
-            title=f"Reset to {default or 'automatic'}",
-            **attributes(aria_label=f"Reset {name}"),
-        ),
-    ]
-    slider = [] if control.default is None else [_slider(control, control.default)]
-    data = attributes(
-        data_control=control.field, data_default=default, data_log=str(int(control.log))
-    )
-    return html.Div(
-        [*head, *slider, html.P(className="field-error", role="alert")], className="control", **data
-    )
-
-
-def controls(model: Model) -> html.Div:
-    # The key is in the id so that React builds new controls instead of recycling the old.
-    key = structure_key(model)
-    sections: list[Component] = []
-    for title, group in control_groups(model).items():
-        children: list[Component] = list(map(_control, group))
-        if title == "Starting values" and model.shares:
-            children.append(
-                html.P(
-                    f"{model.compartment_names[0]} makes room for the others, so that the shares "
-                    "sum to 1.",
-                    className="hint",
-                )
-            )
-        if title == "Time, memory and solver":
-            children.append(html.Div(id="solver"))
-        sections.append(
-            html.Details([html.Summary(title), *children]) if title else html.Div(children)
-        )
-    return html.Div(sections, id={"controls": key}, **attributes(data_structure=key))
+def find_control(model: Model, field: str) -> Control | None:
+    """None for a control that has gone, with the model's text or variant, since it was used."""
+    everything = (control for group in control_groups(model).values() for control in group)
+    return next((control for control in everything if control.field == field), None)

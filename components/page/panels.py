@@ -1,57 +1,122 @@
-"""The small panels around a view: tabs, presets, interventions, the lesson and the editor."""
+"""The small panels of a model's page: its buttons, tabs, lesson and preset."""
 
 from functools import lru_cache
-from typing import Any
 
+import dash_mantine_components as dmc
+from dash import dcc, html
 from markupsafe import Markup
 
-from components.page.controls import opening_sliders
-from components.page.tabs import GROUPS
-from components.text.labels import capitalised, quantity_label
-from components.text.markup import render
-from components.views.base import Context, Option, View
-from models.base.numbers import exact, quoted
-from models.base.query import Query
+from components.forms.edit import Edit
+from components.forms.widgets import Children, button_id, edit_button
+from components.page.visit import Scene
+from components.text.markup import attributes, glossed, render, symbols
+from components.text.prose import Prose
+from components.views.registry import GROUPS, group_of, offered
+from models.base.query import Query, page_link
 from models.catalogue import load_scenario
-from models.errors import InputError
-from models.model import Model
-from models.papers import PAPERS
-from models.scenario import Scenario, quantity_fields
-from models.scenario.changes import parse_change
+from models.paper import Paper, Preset
+from models.requests.page import LESSON, MODE
+from models.scenario import Scenario
 
-_MODES = ("", "present", "embed")
-_SOLVERS = {"auto": "Automatic (adaptive steps)", "abm5": "Adams-Bashforth-Moulton (step h)"}
-
-
-def display(context: Context) -> dict[str, Any]:
-    """The page's mode, and the sliders that Present and Embed keep."""
-    query, model = context.query, context.model
-    sliders = query.names("page.sliders") or opening_sliders(model)
-    if unknown := set(sliders) - {"h", *quantity_fields(model)}:
-        raise InputError(f"There is no slider {quoted(min(unknown))} on this page.", "page.sliders")
-    balanced = model.compartment_names[1:] if context.scenario.in_shares else ()
-    return {
-        "mode": query.choice("page.mode", _MODES, ""),
-        "sliders": sliders,
-        "balanced": [f"init.{name}" for name in balanced],
-    }
+_SHARING = {
+    "Copy the link": button_id("share", "link"),
+    "Copy code for a course page": button_id("share", "embed"),
+    "Download the workbook": button_id("download", "workbook.xlsx"),
+    "Save the scenario to a file": button_id("download", "scenario.json"),
+    "Export as SBML": button_id("download", "sbml.xml"),
+}
 
 
-@lru_cache(maxsize=64)
-def _tabs(view_id: str, typed: bool) -> Markup:
-    groups = {name: [module.VIEW for module in modules] for name, modules in GROUPS.items()}
-    return render("tabs.html", groups=groups, current=view_id, typed=typed)
+def _step(paper: Paper, number: int) -> Edit:
+    return Edit(load=f"{paper.lesson[number - 1].query}&{LESSON.name}={number}")
 
 
-@lru_cache(maxsize=16)
-def _actions(model_id: str, mode: str) -> Markup:
-    return render("actions.html", paper=PAPERS.get(model_id), mode=mode)
+def _sharing_menu(paper: Paper | None) -> dmc.Menu:
+    items: Children = [dmc.MenuItem(label, id=identity) for label, identity in _SHARING.items()]
+    # The menu stays open while a file is chosen, because its items exist only until it closes.
+    choose = dmc.MenuItem("Open a scenario or a model file", closeMenuOnClick=False)
+    items.append(dcc.Upload(choose, id="scenario-file"))
+    if paper:
+        items.append(dmc.MenuItem("Edit this model", id=button_id("share", "editor")))
+    target = dmc.MenuTarget(html.Button("Share and save", className="opens"))
+    return dmc.Menu([target, dmc.MenuDropdown(items)], id="sharing")
 
 
-@lru_cache(maxsize=16)
-def editor(text: str, model: Model | None) -> Markup:
-    """Without a model, the text could not be read; it is shown all the same."""
-    return render("editor.html", text=text, model=model)
+def actions(scene: Scene) -> Children:
+    context = scene.context
+    if scene.mode == "embed":
+        link = page_link(context.address, context.query.without(MODE.name))
+        return [html.A("Open the full page", href=link, target="_blank", className="button")]
+    if scene.mode == "present":
+        return [edit_button("Stop presenting", Edit({MODE.name: ""}))]
+    paper = context.paper
+    return [
+        *([edit_button("Lesson", _step(paper, 1))] if paper else ()),
+        edit_button("Present", Edit({MODE.name: "present"})),
+        _sharing_menu(paper),
+    ]
+
+
+def _tabs(what: str, labels: dict[str, str], current: str, name: str) -> dmc.Tabs:
+    tabs = [dmc.TabsTab(label, value=value) for value, label in labels.items()]
+    return dmc.Tabs(
+        dmc.TabsList(tabs, **attributes(aria_label=name)),
+        id={"choice": what},
+        value=current,
+        activateTabWithKeyboard=False,
+        variant="pills" if what == "group" else "default",
+        attributes={"tab": {"aria-controls": "view"}},
+    )
+
+
+def group_tabs(scene: Scene) -> Children:
+    if scene.mode:
+        return []
+    return [_tabs("group", {name: name for name in GROUPS}, group_of(scene.view), "Sections")]
+
+
+def view_tabs(scene: Scene) -> Children:
+    """A view that does not apply is not offered, but a link to it still shows its tab."""
+    group = GROUPS[group_of(scene.view)]
+    applying = offered(group, scene.context.scenario)
+    labels = {view.id: view.label for view in group if view in applying or view is scene.view}
+    if "model" in labels and scene.context.model.text:
+        labels["model"] = "Edit the model"
+    if scene.mode or len(group) == 1:
+        return []
+    return [_tabs("view", labels, scene.view.id, "Views")]
+
+
+def lesson(scene: Scene) -> Children:
+    paper, number = scene.context.paper, scene.lesson
+    if not paper or not number:
+        return []
+    step, count = paper.lesson[number - 1], len(paper.lesson)
+    title = Markup("<h2>Step {} of {}: {}</h2>").format(number, count, symbols(step.title))
+    head: Children = [Prose(title)]
+    if number > 1:
+        head.append(edit_button("Back", _step(paper, number - 1)))
+    if number < count:
+        head.append(edit_button("Next step", _step(paper, number + 1)))
+    head.append(edit_button("End lesson", Edit({LESSON.name: ""})))
+    move = Query(step.move)
+    trial = [
+        Prose(Markup("<strong>Try it.</strong> {}").format(glossed(step.action))),
+        edit_button(
+            "Do it for me",
+            Edit({name: move.all(name) for name, _ in move.pairs}),
+            className="quiet",
+        ),
+    ]
+    explanation = Markup("<details><summary>Explain what I see</summary> <p>{}</p></details>")
+    parts = [
+        html.Div(head, className="lesson-head"),
+        Prose(Markup("<strong>Predict.</strong> {}").format(glossed(step.predict))),
+        html.Div(trial, className="trial"),
+        # With an id of its own, each step's explanation starts closed.
+        Prose(explanation.format(glossed(step.explain)), id=f"explanation-{number}"),
+    ]
+    return [html.Section(parts, className="lesson", **attributes(aria_label="Lesson"))]
 
 
 @lru_cache(maxsize=64)
@@ -59,96 +124,16 @@ def _preset_scenario(model_id: str, query: str) -> Scenario:
     return load_scenario(model_id, query)
 
 
-def _preset(context: Context, view: View) -> tuple[Markup, Markup]:
-    """The pickers, and the caption of the chosen preset."""
-    paper = context.paper
-    presets = {preset.id: preset for preset in paper.presets} if paper else {}
-    chosen = presets.get(context.query.choice("page.preset", presets, ""))
-    caption = Markup()
-    if chosen and Query(chosen.query).text("view") == view.id:
-        changed = _preset_scenario(context.model.id, chosen.query) != context.scenario
-        caption = render("preset_caption.html", preset=chosen, changed=changed)
-    return _pickers(context.model, chosen.id if chosen and caption else ""), caption
+def shown_preset(scene: Scene) -> Preset | None:
+    """The chosen preset, while its own view is open."""
+    presets = scene.context.paper.presets if scene.context.paper and scene.preset else ()
+    chosen = next((preset for preset in presets if preset.id == scene.preset), None)
+    return chosen if chosen and Query(chosen.query).text("view") == scene.view.id else None
 
 
-@lru_cache(maxsize=64)
-def _pickers(model: Model, chosen: str) -> Markup:
-    paper = PAPERS.get(model.id)
-    variant = (
-        Option("variant", "Reading of N", model.variant, paper.variants, "init.* N")
-        if paper and paper.variants
-        else None
-    )
-    return render(
-        "pickers.html", presets=paper.presets if paper else (), chosen=chosen, variant=variant
-    )
-
-
-@lru_cache(maxsize=8)
-def _solver(method: str) -> Markup:
-    choices = _SOLVERS | {"auto": "Automatic (implicit Caputo)"} if method == "caputo" else _SOLVERS
-    return render(
-        "options.html",
-        options=[Option("solver", "Solver", "abm5" if method == "abm5" else "auto", choices)],
-    )
-
-
-@lru_cache(maxsize=16)
-def _change_form(model: Model, t_end: float) -> Markup:
-    treatment = PAPERS[model.id].treatment if model.id in PAPERS else ""
-    ordered = sorted(model.parameters, key=lambda item: (item.name != treatment, not item.lever))
-    names = {
-        item.name: f"{(not model.text and item.lever) or item.label.lower()} {item.symbol}".strip()
-        for item in ordered
-    }
-    return render("change_form.html", names=names, time=exact(float(f"{t_end / 4:.2g}")))
-
-
-def _changes(context: Context) -> Markup:
-    if "change" not in context.query:
+def preset_caption(scene: Scene) -> Markup:
+    preset = shown_preset(scene)
+    if not preset:
         return Markup()
-    texts = context.query.all("change")
-    sentences = [
-        capitalised(parse_change(text, context.model).sentence(context.model)) for text in texts
-    ]
-    return render("changes.html", changes=list(zip(texts, sentences, strict=True)))
-
-
-def _lesson(context: Context) -> Markup:
-    if "page.lesson" not in context.query:
-        return Markup()
-    if not context.paper:
-        raise InputError("A typed model has no lesson.", "page.lesson")
-    steps = context.paper.lesson
-    number = context.query.integer("page.lesson", 1, 1, len(steps))
-    return render("lesson.html", steps=steps, number=number, step=steps[number - 1])
-
-
-@lru_cache(maxsize=16)
-def _presenting(model: Model, sliders: tuple[str, ...]) -> Markup:
-    names = {
-        name: "Horizon" if name == "t_end" else quantity_label(model, name)
-        for name in quantity_fields(model)
-    }
-    return render("presenting.html", names=names, sliders=sliders)
-
-
-def around_view(context: Context, view: View, shown: dict[str, Any]) -> dict[str, Markup]:
-    """By the id of the element that each panel fills. Most are cached, as they rarely change."""
-    model = context.model
-    pickers, caption = _preset(context, view)
-    return {
-        "tabs": _tabs(view.id, bool(model.text)),
-        "actions": _actions(model.id, shown["mode"]),
-        "pickers": pickers,
-        "caption": caption,
-        "options": render("options.html", options=view.options(context)),
-        "solver": _solver(context.scenario.method),
-        "changes": _changes(context),
-        "change-form": _change_form(model, context.scenario.t_end),
-        "lesson": _lesson(context),
-        "presenting": _presenting(model, shown["sliders"])
-        if shown["mode"] == "present"
-        else Markup(),
-        "editor": editor(model.text, model) if model.text else Markup(),
-    }
+    changed = _preset_scenario(scene.context.model.id, preset.query) != scene.context.scenario
+    return render("preset_caption.html", preset=preset, changed=changed)

@@ -2,23 +2,45 @@
 
 import dash_mantine_components as dmc
 from dash import html, page_container
+from markupsafe import Markup
 
+from components.charts import palette
+from components.text.glossary import TERMS
 from components.text.markup import render
 from models.papers import PAPERS
 
+_FIELD = {"size": "xs", "errorProps": {"role": "alert"}}
+_UNANIMATED = {"transitionProps": {"duration": 0}}
+_DEFAULTS = {
+    "TextInput": _FIELD,
+    "Textarea": _FIELD,
+    "InputWrapper": _FIELD,
+    "CheckboxGroup": _FIELD,
+    "Checkbox": {"size": "xs"},
+    "Select": _FIELD
+    | {
+        "allowDeselect": False,
+        "maxDropdownHeight": 400,
+        "comboboxProps": {"keepMounted": False, "width": "max-content", "position": "bottom-start"},
+    },
+    "Slider": {"size": "sm", "thumbSize": 16, "label": None},
+    "Menu": _UNANIMATED | {"position": "bottom-end", "shadow": "md"},
+}
 _THEME = {
     "primaryColor": "blue",
     "primaryShade": {"light": 8, "dark": 5},
     "fontFamily": "var(--font)",
     "respectReducedMotion": True,
+    "components": {name: {"defaultProps": props} for name, props in _DEFAULTS.items()},
 }
 
 
 def index_page(prefix: str) -> str:
     """The header is plain HTML, so it shows before any script has loaded."""
     links = {name: paper.title for name, paper in PAPERS.items()}
-    links |= {"custom": "Your model", "glossary": "Glossary"}
-    return str(render("index.html", prefix=prefix, links=links))
+    links |= {"custom?view=model": "Your model", "glossary": "Glossary"}
+    colors = Markup(palette.css_variables())
+    return str(render("index.html", prefix=prefix, links=links, colors=colors, terms=TERMS))
 
 
 def layout() -> dmc.MantineProvider:

@@ -3,10 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from markupsafe import Markup
-
 from components.text.labels import Units, capitalised
-from components.text.markup import render
 from components.text.verdict import r0_text, verdict
 from models.analysis.conditions import Conditions
 from models.analysis.destination import Kind
@@ -27,7 +24,7 @@ from models.scenario import Scenario, read_people
 
 @dataclass(frozen=True)
 class Headline:
-    """`figures` and `remarks` are names with their values.
+    """`figures` are names with their values.
 
     On a typed model, `affected` says who is counted, and `question` asks where the text leaves
     that open and the user has not chosen.
@@ -37,7 +34,6 @@ class Headline:
     lead: str
     reason: str
     figures: tuple[tuple[str, str], ...]
-    remarks: tuple[tuple[str, str], ...]
     cautions: tuple[str, ...]
     affected: str
     question: str
@@ -74,6 +70,11 @@ def _question(model: Model) -> str:
     return infer_affected(model).question
 
 
+def open_question(inputs: Inputs) -> str:
+    undecided = inputs.model.text and not inputs.query.names("affected")
+    return _question(inputs.model) if undecided else ""
+
+
 def headline(inputs: Inputs) -> Headline:
     scenario, model = inputs.scenario, inputs.model
     units = Units.of(scenario, read_people(scenario, inputs.query))
@@ -89,28 +90,11 @@ def headline(inputs: Inputs) -> Headline:
         cautions.append(reason)
     if scenario.in_shares and abs(sum(scenario.start) - 1) > 1e-6:
         cautions.append(f"The starting shares sum to {rounded(sum(scenario.start), 6)}, not to 1.")
-    undecided = model.text and not inputs.query.names("affected")
     return Headline(
         outcome(scenario).kind,
         *verdict(scenario, units),
         figures=tuple(figures),
-        remarks=remarks.figures,
         cautions=tuple(all_warnings(scenario, [*cautions, *remarks.cautions])),
         affected=_counted(model) if model.text else "",
-        question=_question(model) if undecided else "",
-    )
-
-
-def answer(inputs: Inputs) -> Markup:
-    shown = headline(inputs)
-    return render(
-        "answer.html",
-        kind=shown.kind,
-        lead=shown.lead,
-        reason=f"{shown.reason} {shown.affected}".strip(),
-        subject=inputs.model.focus_label,
-        figures=shown.figures,
-        remarks=shown.remarks,
-        changed=bool(inputs.scenario.changes),
-        cautions=[*shown.cautions, *filter(None, [shown.question])],
+        question=open_question(inputs),
     )

@@ -1,5 +1,6 @@
 """Names and units, as they stand on axes, in menus and in sentences."""
 
+import math
 from dataclasses import dataclass
 
 from components.charts.spec import Axis, Mark
@@ -9,6 +10,8 @@ from models.base.numbers import percent, rounded
 from models.language.symbols import symbol_text
 from models.model import Model
 from models.scenario import Scenario
+
+_COUNTABLE = 50
 
 
 def capitalised(text: str) -> str:
@@ -70,16 +73,20 @@ class Units:
     factor: float = 1.0
     negligible: float = 0.0
     whole: str = "population"
+    counted: bool = False  # there are enough people for fractions of one to be noise
 
     @classmethod
     def of(cls, scenario: Scenario, people: float) -> "Units":
         whole = "population"
         if scenario.in_shares:
             rest = threshold(Conditions.of(scenario)).drug_free
-            if rest is None or abs(rest.sum() - 1) > 1e-6 or scenario.model.death_flows:
+            closed = all(flow.source and flow.target for flow in scenario.model.flows)
+            total = sum(scenario.start) if closed else math.inf if rest is None else rest.sum()
+            if abs(total - 1) > 1e-6 or scenario.model.death_flows:
                 whole = "starting population"  # the total does not stay at 1
         smallest = min((value for value in scenario.start if value), default=0.0)
-        return cls(scenario.in_shares and people == 1, people, 1e-9 * smallest, whole)
+        counted = sum(scenario.start) * people >= _COUNTABLE
+        return cls(scenario.in_shares and people == 1, people, 1e-9 * smallest, whole, counted)
 
     @property
     def name(self) -> str:
@@ -91,12 +98,21 @@ class Units:
         )
         if what.startswith("People") and not self.shares:
             title = what
-        return Axis(title, log, from_zero=True)
+        return Axis(title, log, from_zero=True, percent=self.shares)
 
-    def amount(self, value: float, digits: int = 4) -> str:
+    def amount(self, value: float, digits: int = 3) -> str:
+        """The one way in which the page writes an amount: three digits, and whole people."""
         if 0 < value < self.negligible:
             return f"about {self.amount(0)}"
-        return percent(value, digits) if self.shares else rounded(value * self.factor, digits)
+        if self.shares:
+            return percent(value, digits)
+        people = value * self.factor
+        if not self.counted or not math.isfinite(people):
+            return rounded(people, digits)
+        return "under 1" if 0 < people < 0.5 else rounded(round(float(f"{people:.{digits}g}")))
 
     def phrase(self, value: float) -> str:
-        return f"{self.amount(value, 3)} {f'of the {self.whole}' if self.shares else 'people'}"
+        amount = self.amount(value)
+        if self.shares:
+            return f"{amount} of the {self.whole}"
+        return f"{amount} {'person' if amount in ('1', 'under 1') else 'people'}"

@@ -1,6 +1,7 @@
 """HTML from templates. Everything is escaped unless it is `Markup` built here."""
 
 import re
+from collections.abc import Iterator
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -20,22 +21,34 @@ def subscripted(escaped: str) -> str:
     return _SUBSCRIPT.sub(lambda m: f"{m[1] or m[3]}<sub>{m[2] or m[4]}</sub>", escaped)
 
 
+def symbol_pieces(text: str) -> Iterator[tuple[str, bool]]:
+    """The text in pieces, each with whether it is a subscript."""
+    position = 0
+    for match in _SUBSCRIPT.finditer(text):
+        yield text[position : match.start()] + (match[1] or match[3]), False
+        yield match[2] or match[4], True
+        position = match.end()
+    yield text[position:], False
+
+
 def symbols(text: str) -> Markup:
     return Markup(subscripted(str(escape(text))))
 
 
 @lru_cache(maxsize=512)
 def glossed(text: str) -> Markup:
-    """Prose in which the first use of each technical term opens its definition."""
+    """Prose in which the first use of each technical term opens its definition in index.html."""
     pieces, seen, position = [], set(), 0
     for match in ANY_TERM.finditer(text):
         term = TERMS[(match.lastindex or 1) - 1]
         if term not in seen:
             seen.add(term)
-            button = Markup('<button type="button" class="term" data-meaning="{}">{}</button>')
+            button = Markup(
+                '<button type="button" class="term" popovertarget="term-{}">{}</button>'
+            )
             pieces += [
                 symbols(text[position : match.start()]),
-                button.format(term.meaning, symbols(match[0])),
+                button.format(TERMS.index(term), symbols(match[0])),
             ]
             position = match.end()
     return Markup("").join([*pieces, symbols(text[position:])])

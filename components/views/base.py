@@ -7,26 +7,35 @@ from typing import Any
 
 from markupsafe import Markup
 
-from components.charts.spec import Chart
+from components.charts.spec import Chart, Series
+from components.forms.widgets import Children, Option
 from components.text.labels import Units, compartment_label, moment, quantity_label
 from models.analysis.conditions import Conditions
 from models.analysis.sensitivity import Sampling
+from models.analysis.trajectory import Trajectory, trajectory
 from models.base.arrays import Array, Values
-from models.base.fields import Choice, Field, Numbers
+from models.base.fields import Numbers
 from models.base.numbers import exact
 from models.base.result_table import ResultTable
+from models.errors import SolveError
 from models.model import Model
 from models.paper import Paper
 from models.papers import PAPERS
 from models.requests.base import Analysis, Inputs
 from models.requests.common import AT_TIME, PEOPLE, SAMPLES, SEED, SPREAD, Moment
 from models.requests.warnings import all_warnings
-from models.scenario import read_people
+from models.scenario import Scenario, read_people
 
 
 @dataclass(frozen=True)
 class Context(Inputs):
-    """A link's inputs, with what the page derives from them."""
+    """A link's inputs, with what the page derives from them.
+
+    `kept` is what the browser's tab keeps through a reload; a view adds to it by its `stores`.
+    """
+
+    data_name: str = ""
+    kept: Mapping[str, Any] = field(default_factory=dict)
 
     @property
     def paper(self) -> Paper | None:
@@ -41,64 +50,37 @@ class Context(Inputs):
         return Moment.read(self).conditions
 
 
-@dataclass(frozen=True)
-class Option:
-    """A menu if it has `choices`, otherwise a box. Changing it drops the fields in `clears`."""
-
-    field: str
-    label: str
-    value: str
-    choices: Mapping[str, str] | None = None
-    clears: str = ""
-    hint: str = ""
-    size: int = 7
-
-    @classmethod
-    def of(
-        cls,
-        field: Field,
-        value: str | float | Values | None,
-        choices: Mapping[str, str] | None = None,
-        clears: Iterable[Field] = (),
-        **changed: Any,
-    ) -> "Option":
-        """The control for a declared field. Without a `value` it shows the field's hint."""
-        if choices is None and isinstance(field, Choice):
-            choices = field.choices
-        dropped = " ".join(other.name for other in clears)
-        shown = _as_text(value)
-        option = cls(field.name, field.label, shown, choices, dropped, field.hint, field.size)
-        return replace(option, **changed) if changed else option
-
-
-def _as_text(value: str | float | Values | None) -> str:
-    if isinstance(value, tuple):
-        return Numbers.text(value)
-    if isinstance(value, str) or value is None:
-        return value or ""
-    return exact(value)
-
-
 @dataclass
 class Content:
-    """`lead` stands above the charts and `body` below. `tables` can be downloaded by their id."""
+    """`lead` and `form_above` stand above the charts, `form_below` and `body` below.
+
+    `tables` can be downloaded by their id. `stores` gives new data to `dcc.Store`s by their id.
+    """
 
     charts: list[Chart] = field(default_factory=list)
     lead: Markup = field(default_factory=Markup)
     body: Markup = field(default_factory=Markup)
     warnings: Iterable[str] = ()
     tables: dict[str, ResultTable] = field(default_factory=dict)
-    frames: dict[str, Any] | None = None  # for assets/player.js
+    form_above: Children = field(default_factory=list)
+    form_below: Children = field(default_factory=list)
+    stores: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class View:
-    """`options` must be quick: it is shown while a long `draw` is still running."""
+    """`options` and `form` must be quick: they are shown while a long `draw` is still running.
+
+    A view is offered only for scenarios to which it `applies`.
+    """
 
     id: str
     label: str
     draw: Callable[[Context], Content]
     options: Callable[[Context], list[Option]] = lambda context: []
+    form: Callable[[Context], Children] = lambda context: []
+    applies: Callable[[Scenario], bool] = lambda scenario: True
+    uses_table: bool = False
 
     def content(self, context: Context) -> Content:
         """What `draw` gives, with the warnings that belong to any result of the scenario."""
@@ -117,6 +99,42 @@ def options_of(request: type[Analysis]) -> Callable[[Context], list[Option]]:
         ]
 
     return options
+
+
+def has_parameters(scenario: Scenario) -> bool:
+    return bool(scenario.model.parameters)
+
+
+def has_no_memory(scenario: Scenario) -> bool:
+    return scenario.order == 1
+
+
+def original_run(context: Context) -> Trajectory | None:
+    """The run with the model's own values, once the scenario has left them."""
+    scenario = context.scenario
+    default = Scenario.default(context.model)
+    original = replace(scenario, values=default.values, start=default.start, changes=())
+    original = original.set({"order": default.order})
+    if original == scenario or original.in_shares != scenario.in_shares:
+        return None
+    try:
+        return trajectory(original)
+    except SolveError:  # which may be why the scenario has left them
+        return None
+
+
+def original_line(context: Context, points: Array) -> Series:
+    name = "Paper's values" if context.paper else "Original values"
+    return Series.through(name, points, "faint", width=1.6, tabulated=False)
+
+
+def paper_figures(context: Context) -> list[tuple[str, str]]:
+    """The paper's own thresholds, for the charts that explain them."""
+    if not context.paper:
+        return []
+    return list(
+        context.paper.remarks(context.scenario.frozen_at(Moment.read(context).time)).figures
+    )
 
 
 def parameter_choices(model: Model) -> dict[str, str]:

@@ -1,7 +1,8 @@
 """Long-run levels against a parameter or against R0."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -13,19 +14,24 @@ from components.views.base import (
     Context,
     Option,
     View,
+    has_parameters,
     moment_option,
+    paper_figures,
     parameter_choices,
     parameter_set_note,
     shown_choices,
     shown_level,
 )
 from models.analysis.bifurcation import Diagram, SpecialPoint
+from models.analysis.conditions import Conditions
 from models.analysis.continuation import Span
 from models.analysis.cycle_search import CycleRange
 from models.analysis.equilibria import equilibria
+from models.analysis.reproduction import reproduction_numbers
 from models.base.arrays import Array
+from models.base.cache import cached
 from models.base.fields import Field
-from models.base.numbers import exact, rounded
+from models.base.numbers import beside_threshold, exact, round_up, rounded
 from models.errors import NotApplicableError
 from models.model import Model
 from models.requests.bifurcation import AXIS, FAMILY, MEMBERS, SHOW, BifurcationRequest
@@ -36,6 +42,7 @@ _POINTS = {
     "transcritical": ("Transcritical", "square"),
     "hopf": ("Hopf", "star"),
 }
+_SEARCHED = np.logspace(-6, 6, 97)  # multiples of a range's upper end
 _OWN_POINTS = {True: ("This scenario", "circle"), False: ("This scenario, unstable", "circle-open")}
 
 
@@ -50,9 +57,44 @@ def range_options(
     ]
 
 
+@cached
+def _telling_span(conditions: Conditions, name: str, span: Span) -> Span:
+    """`span`, widened to round ends until it holds the scenario and the place where R0 is 1."""
+    model = conditions.model
+    index = model.parameter_index(name)
+    lowest, highest = model.parameters[index].bounds
+
+    def crossings(values: Array) -> Array:
+        r0 = reproduction_numbers(conditions, conditions.batch({index: values}))
+        sides = np.sign(np.where(np.isfinite(r0), r0 - 1, np.nan))
+        return np.flatnonzero(sides[:-1] * sides[1:] < 0)
+
+    wanted = [conditions.values[index]]
+    if not crossings(np.array([span.low, span.high])).size:
+        tried = np.unique((span.high * _SEARCHED).clip(lowest, highest))
+        if (found := crossings(tried)).size:
+            nearest = min(found, key=lambda at: abs(np.log(tried[at] / span.high)))
+            wanted += [tried[nearest], tried[nearest + 1]]
+    low, high = span.low, span.high
+    if min(wanted) < low:
+        low = max(lowest, 1 / round_up(1 / min(wanted), (1,)) if span.log and min(wanted) else 0.0)
+    if max(wanted) > high:
+        high = min(highest, round_up(1.2 * max(wanted)))
+    return Span(low, high)
+
+
+def _request(context: Context) -> BifurcationRequest:
+    """Unless the link gives a range, the page chooses one that is worth seeing."""
+    request = BifurcationRequest.read(context)
+    if FROM.given(context.query) or TO.given(context.query):
+        return request
+    span = _telling_span(request.moment.conditions, request.vary, request.span)
+    return replace(request, span=span)
+
+
 def options(context: Context) -> list[Option]:
     model, query = context.model, context.query
-    request = BifurcationRequest.read(context)
+    request = _request(context)
     varied = model.parameter(request.vary)
     families = {"": "None"} | parameter_choices(model)
     del families[varied.field]
@@ -226,9 +268,27 @@ class _Drawing:
             if np.isfinite(self.place(point))
         ]
 
+    def click(self) -> dict[str, Any] | None:
+        """Against R0, a click finds the parameter's value only if R0 moves one way with it."""
+        request = self.request
+        meaning = {"set": [self.context.model.parameter(request.vary).field]}
+        scenario = self.context.scenario
+        if scenario.get(meaning["set"][0]) != self.own_value:  # an intervention has moved it
+            return None
+        if not self.by_r0:
+            return meaning
+        conditions = request.moment.conditions
+        values = request.span.values(np.linspace(0, 1, 101))
+        index = conditions.model.parameter_index(request.vary)
+        r0 = reproduction_numbers(conditions, conditions.batch({index: values}))
+        order = slice(None, None, 1 if r0[-1] > r0[0] else -1)
+        if request.family or not (np.diff(r0[order]) > 0).all() or not np.isfinite(r0).all():
+            return None
+        return meaning | {"scale": [r0[order].tolist(), values[order].tolist()]}
+
     def summary(self) -> str:
         found = [
-            f"{p.kind} at {self.symbol} = {rounded(p.value, 6)} (R0 = {rounded(p.r0, 6)})"
+            f"{p.kind} at {self.symbol} = {rounded(p.value)} (R0 = {beside_threshold(p.r0)})"
             for p in self.diagrams[0].points
         ]
         text = "Each curve is an equilibrium: solid where stable, dashed where unstable. "
@@ -242,8 +302,9 @@ class _Drawing:
         return text + parameter_set_note(self.context)
 
 
-def draw(context: Context) -> Content:
-    request = BifurcationRequest.read(context)
+def draw(context: Context, brief: bool = False) -> Content:
+    """In a `brief` one, for the overview, a drag moves the parameter instead of zooming."""
+    request = _request(context)
     labels = shown_choices(context.model)
     shown = SHOW.read(context.query, labels)
     by_r0 = AXIS.read(context.query) == "R0"
@@ -257,7 +318,14 @@ def draw(context: Context) -> Content:
     panel = Panel(drawing.axis(), context.units.axis(labels[shown]), series, marks=drawing.marks())
     panel.y.from_zero = False
     chart = Chart("bifurcation", "Bifurcation diagram", drawing.summary(), [panel])
+    chart.figures = paper_figures(context)
+    if click := drawing.click():
+        chart.click = click | {"dragged": brief}
+        chart.summary += f" Click the diagram to set {drawing.symbol}."
+    if brief and not request.family:  # the marks name the special points
+        for each in series:
+            each.listed = each.kind == "line" or each.name == "This scenario"
     return Content([chart], warnings=[text for each in drawing.diagrams for text in each.warnings])
 
 
-VIEW = View("bifurcation", "Bifurcation", draw, options)
+VIEW = View("bifurcation", "Bifurcation", draw, options, applies=has_parameters)

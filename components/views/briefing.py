@@ -1,10 +1,10 @@
 """The briefing, previewed on the page."""
 
 from components.exports import briefing
-from components.text.markup import render
+from components.forms.briefing import briefing_tools
 from components.views.base import Content, Context, Option, View, people_option
 from components.views.comparison import Comparison
-from models.requests.briefing import NOTES, TITLE
+from models.requests.briefing import TITLE
 from models.requests.common import SPREAD
 
 
@@ -17,14 +17,12 @@ def options(context: Context) -> list[Option]:
 
 
 def draw(context: Context) -> Content:
-    notes = NOTES.read(context.query)
     comparison = Comparison.read(context)
     return Content(
-        lead=render("briefing_tools.html", notes=notes, longest=NOTES.longest),
         body=briefing.article(context),
         tables={"comparison": comparison.table()},
         warnings=comparison.warnings(),
     )
 
 
-VIEW = View("briefing", "Briefing", draw, options)
+VIEW = View("briefing", "Briefing", draw, options, briefing_tools)

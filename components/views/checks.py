@@ -19,4 +19,4 @@ def draw(context: Context) -> Content:
     return Content(body=body, tables={"checks": checks_table(context.model.id)})
 
 
-VIEW = View("checks", "Check the paper", draw)
+VIEW = View("checks", "Check the paper", draw, applies=lambda scenario: not scenario.model.text)

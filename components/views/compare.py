@@ -1,39 +1,43 @@
 """Pinned scenarios, overlaid and tabulated."""
 
 from components.charts.spec import Chart
+from components.forms.edit import Edit
+from components.forms.pin import pin_form
 from components.text.markup import render
 from components.views.base import Content, Context, View, people_option
 from components.views.comparison import Comparison
 from models.analysis.summary import differences
-from models.base.query import Query
-from models.requests.compare import PIN, pin_fields
+from models.base.query import Query, page_link
+from models.requests.compare import PIN
 from models.scenario import quantity_fields
 
 
 def draw(context: Context) -> Content:
-    scenario = context.scenario
     comparison = Comparison.read(context)
     entries = comparison.entries
     summary = " ".join(comparison.findings())
     if len(entries) == 1:
         summary += " To compare, move a slider or add an intervention."
     kept = context.query.without("solver", "h", "change", *quantity_fields(context.model))
-    lead = render(
-        "pin.html",
-        fields=pin_fields(scenario),
-        full=len(PIN.read(context.query)) >= PIN.most,
-        most=PIN.most,
-    )
     body = render(
         "compare.html",
         entries=entries,
         rows=comparison.rows(),
         differences=[differences(entry.scenario, entries[0].scenario) for entry in entries],
-        links=[str(kept.updated(Query(entry.scenario.pairs()))) for entry in entries],
+        links=[page_link("", kept.updated(Query(entry.scenario.pairs()))) for entry in entries],
+        unpinned=[
+            page_link("", Edit(remove={PIN.name: entry.pin}).applied_to(context.query))
+            for entry in entries
+        ],
         fractional=any(entry.scenario.order < 1 for entry in entries),
     )
     chart = Chart("compare", "Comparison", summary, comparison.panels(), columns=2, size="short")
-    return Content([chart], lead, body, comparison.warnings(), {"comparison": comparison.table()})
+    return Content(
+        [chart],
+        body=body,
+        warnings=comparison.warnings(),
+        tables={"comparison": comparison.table()},
+    )
 
 
-VIEW = View("compare", "Compare", draw, people_option)
+VIEW = View("compare", "Compare", draw, people_option, pin_form)

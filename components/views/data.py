@@ -1,28 +1,30 @@
 """A user's table: how it was read, what its columns observe, and the fit."""
 
+import zlib
 from dataclasses import replace
 
 import numpy as np
+from dash import html
+from markupsafe import Markup
 
 from components.charts.palette import RED, compartment_colors
 from components.charts.spec import Axis, Chart, Panel, Series
+from components.forms.data import data_form
+from components.forms.fit import Estimates, estimates_form, estimates_table, fit_form, mapping_form
 from components.text.labels import quantity_label
 from components.text.markup import render
 from components.views.base import Content, Context, Option, View, people_option
 from models.analysis import observations
 from models.analysis.fit import Fit
 from models.analysis.observations import Observations
-from models.analysis.targets import targets
 from models.base.arrays import Array
-from models.base.query import encode
 from models.base.result_table import ResultTable
 from models.data.table import Table
 from models.data.workbook import is_workbook
 from models.errors import ModelError
-from models.requests.data import DATES, DECIMAL, ENCODING, SHEET, TIME, read_data, read_series
+from models.requests.data import DATES, DECIMAL, ENCODING, SHEET, read_data, read_series
 from models.requests.fit import RUN, FitRequest
-from models.requests.observe import FREE, OBSERVE, UNIT, read_observations, read_setting
-from models.scenario import quantity_fields
+from models.requests.observe import OBSERVE, UNIT, read_observations, read_setting
 
 _PREVIEW_ROWS = 200
 
@@ -82,90 +84,68 @@ def _charts(
     return charts
 
 
-def _mapping(context: Context, table: Table) -> dict[str, object]:
-    model, query = context.model, context.query
-    usable = [name for name, kind in zip(table.columns, table.kinds, strict=True) if kind != "text"]
-    time = TIME.read(query) or table.time_column or ""
-    chosen = {
-        name.strip().lower(): target
-        for name, _, target in (e.rpartition(":") for e in OBSERVE.read(query))
-    }
-    offered = {target.text: target.label for target in targets(model)}
-    return {
-        "time": Option.of(TIME, time, {"": "Choose…"} | {name: name for name in usable}),
-        "columns": [
-            (name, chosen.get(name.lower(), ""))
-            for name, kind in zip(table.columns, table.kinds, strict=True)
-            if kind == "number" and name != time
-        ],
-        "targets": {target: target for target in chosen.values()} | offered,
-        "quantities": {
-            name: quantity_label(model, name) for name in quantity_fields(model) if name != "t_end"
-        },
-        "free": FREE.read(query),
-        "preview": ResultTable(
-            table.columns,
-            [
-                [str(c).removesuffix(".0") if c is not None else "missing" for c in row]
-                for row in table.rows[:_PREVIEW_ROWS]
-            ],
-        ),
-        "table": table,
-    }
-
-
-def _estimates(context: Context, fitted: Fit) -> ResultTable:
+def _reading(table: Table, mapped: bool) -> Markup:
     rows = [
-        (quantity_label(context.model, name), estimate.value, estimate.low, estimate.high)
-        for name, estimate in fitted.estimates.items()
+        [str(cell).removesuffix(".0") if cell is not None else "missing" for cell in row]
+        for row in table.rows[:_PREVIEW_ROWS]
     ]
-    return ResultTable(["Quantity", "Estimate", "95% from", "95% to"], rows)
+    return render("data.html", table=table, preview=ResultTable(table.columns, rows), mapped=mapped)
 
 
-def _adoption(fitted: Fit, data: Observations) -> str:
-    """The link fields that make the fit the scenario."""
+def _estimates(context: Context, fitted: Fit, data: Observations) -> Estimates:
     values = {name: estimate.value for name, estimate in fitted.estimates.items()}
-    values["t_end"] = data.horizon
-    return encode((name, f"{value:.7g}") for name, value in values.items())
+    return {
+        "source": context.data_name,
+        "rows": [
+            [quantity_label(context.model, name), estimate.value, estimate.low, estimate.high]
+            for name, estimate in fitted.estimates.items()
+        ],
+        "warnings": list(fitted.warnings),
+        "adopt": {
+            name: f"{value:.7g}" for name, value in (values | {"t_end": data.horizon}).items()
+        },
+    }
+
+
+def _fill(content: Content, context: Context, table: Table) -> Estimates | None:
+    """Step by step, so that what worked before a failure is still shown."""
+    scenario, query = context.scenario, context.query
+    content.lead = _reading(table, mapped=False)
+    content.form_above = mapping_form(context, table)
+    if not OBSERVE.given(query):
+        return None
+    data = read_observations(read_series(context.data, query, True), scenario, query)
+    content.charts = _charts(context, data, observations.predict(scenario, data), None)
+    content.lead = _reading(table, mapped=True)
+    content.form_below = fit_form(context)
+    if not RUN.given(query):
+        return None
+    fitted = FitRequest.read(context).run()
+    content.charts = _charts(context, data, fitted.predictions, fitted)
+    return _estimates(context, fitted, data)
 
 
 def draw(context: Context) -> Content:
     """Failures are shown within the view, so that the form to mend them stays on the page."""
-    scenario, query = context.scenario, context.query
     content = Content()
-    mapping = fitted = None
-    failure = adopt = ""
+    fresh = None
     try:
         if context.data is not None:
-            table = read_data(context.data, query)
-            mapping = _mapping(context, table)
-            if OBSERVE.given(query):
-                data = read_observations(read_series(context.data, query, True), scenario, query)
-                content.charts = _charts(context, data, observations.predict(scenario, data), None)
-                if RUN.given(query):
-                    fitted = FitRequest.read(context).run()
-                    content.charts = _charts(context, data, fitted.predictions, fitted)
-                    content.tables["estimates"] = _estimates(context, fitted)
-                    adopt = _adoption(fitted, data)
+            fresh = _fill(content, context, read_data(context.data, context.query))
     except ModelError as error:
-        failure = error.message
-    content.lead = render(
-        "data.html",
-        loaded=context.data is not None,
-        mapping=mapping,
-        mapped=bool(content.charts),
-        failure=failure,
-    )
-    if content.charts:
-        content.body = render(
-            "fit.html",
-            mapping=mapping,
-            failure=failure,
-            estimates=content.tables.get("estimates"),
-            warnings=fitted.warnings if fitted else (),
-            adopt=adopt,
-        )
+        message = html.P(error.message, className="message error", role="alert")
+        (content.form_below if content.charts else content.form_above).append(message)
+    # The last estimates stay in the browser's tab, for as long as the model is the same.
+    model = zlib.crc32(repr(context.model.key[:3]).encode())
+    if fresh:
+        content.stores["kept"] = {**context.kept, "fit": {"model": model, "estimates": fresh}}
+    kept = context.kept.get("fit", {})
+    if estimates := fresh or (kept["estimates"] if kept.get("model") == model else None):
+        content.form_below += estimates_form(estimates, earlier=not fresh)
+        content.tables["estimates"] = estimates_table(estimates)
     return content
 
 
-VIEW = View("data", "Fit data", draw, options)
+VIEW = View(
+    "data", "Fit data", draw, options, lambda context: data_form(context.data_name), uses_table=True
+)

@@ -5,7 +5,7 @@ import numpy as np
 from components.charts.palette import compartment_colors
 from components.charts.spec import Axis, Chart, Panel, Series
 from components.text.labels import Units, change_marks, time_axis
-from components.views.base import Content, Context, Option, View
+from components.views.base import Content, Context, Option, View, has_no_memory
 from models.analysis.ensemble import SIDE_BY_SIDE
 from models.base.numbers import exact, percent
 from models.language.symbols import symbol_text
@@ -104,4 +104,4 @@ def draw(context: Context) -> Content:
     return Content(charts, warnings=[text for case in cases for text in case.result.warnings])
 
 
-VIEW = View("ensemble", "Stochastic", draw, options)
+VIEW = View("ensemble", "Stochastic", draw, options, applies=has_no_memory)

@@ -1,14 +1,19 @@
 """What would it take to end addiction?"""
 
+from components.forms.edit import Edit
 from components.text.labels import capitalised, moment
 from components.text.markup import render
 from components.text.verdict import r0_text
-from components.views.base import Content, Context, Option, View, moment_option
+from components.views.base import Content, Context, Option, View, has_parameters, moment_option
 from models.analysis.levers import Requirement, present_time
 from models.base.numbers import percent, rounded
+from models.base.query import page_link
 from models.base.result_table import ResultTable
 from models.model import Model
+from models.requests.common import AT_TIME
 from models.requests.levers import LeversRequest
+from models.requests.scenario import CHANGE
+from models.requests.scenario import VIEW as VIEW_FIELD
 from models.scenario.changes import Change
 
 
@@ -32,6 +37,15 @@ def lever_name(model: Model, need: Requirement) -> str:
     return f"{capitalised(parameter.lever.removeprefix('the '))} ({parameter.symbol})"
 
 
+def _trial(context: Context, time: float, need: Requirement) -> str:
+    """The link that adds this change as an intervention, and compares."""
+    if need.needed is None:
+        return ""
+    change = str(Change(time, need.parameter, need.needed))
+    edit = Edit({VIEW_FIELD.name: "compare", AT_TIME.name: ""}, add={CHANGE.name: change})
+    return page_link("", edit.applied_to(context.query))
+
+
 def options(context: Context) -> list[Option]:
     return moment_option(context, present_time(context.scenario), "Act")
 
@@ -52,9 +66,7 @@ def draw(context: Context) -> Content:
                 "need": need,
                 "phrase": change_phrase(need),
                 "r0": r0_text(need.r0),
-                "change": need.needed is not None
-                and needs is result.from_present
-                and str(Change(result.time, need.parameter, need.needed)),
+                "link": _trial(context, result.time, need) if needs is result.from_present else "",
             }
             for need in needs
         ]
@@ -71,4 +83,4 @@ def draw(context: Context) -> Content:
     return Content(body=body, tables=tables, warnings=result.warnings)
 
 
-VIEW = View("levers", "What would it take?", draw, options)
+VIEW = View("levers", "What would it take?", draw, options, applies=has_parameters)

@@ -8,7 +8,7 @@ from components.charts.palette import BLUE, compartment_colors
 from components.charts.spec import Axis, Chart, Panel, Series
 from components.text.labels import compartment_label, time_axis
 from components.text.markup import render
-from components.views.base import Content, Context, Option, View
+from components.views.base import Content, Context, Option, View, has_no_memory
 from models.analysis.equilibria import infeasible_equilibria
 from models.analysis.method import MethodStudy, study
 from models.base.arrays import Array
@@ -124,4 +124,4 @@ def draw(context: Context) -> Content:
     return Content([_convergence(context, run), _corrections(context, run)], body=body)
 
 
-VIEW = View("method", "Numerical method", draw, options)
+VIEW = View("method", "Numerical method", draw, options, applies=has_no_memory)

@@ -3,6 +3,8 @@
 from markupsafe import Markup
 
 from components.charts.flow_diagram import flow_diagram
+from components.forms.editor import editor
+from components.forms.widgets import Children, button
 from components.text.markup import render
 from components.text.verdict import r0_text
 from components.views import series
@@ -59,4 +61,10 @@ def draw(context: Context) -> Content:
     return content
 
 
-VIEW = View("model", "Model and equations", draw, moment_option)
+def form(context: Context) -> Children:
+    if context.model.text:
+        return editor(context.model.text, context.model, context.kept)
+    return [button("Edit this model", "share", "editor")]
+
+
+VIEW = View("model", "Model and equations", draw, moment_option, form)

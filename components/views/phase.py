@@ -1,5 +1,6 @@
 """Runs from several starts, with compartments on the axes."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from components.charts.palette import RED
 from components.charts.portrait import path_series, plane_series
 from components.charts.spec import Chart, Panel, Series
+from components.forms.start import start_form
 from components.text.labels import compartment_label
 from components.text.markup import render
 from components.views.base import (
@@ -17,6 +19,8 @@ from components.views.base import (
     compartment_choices,
     moment_option,
     orders_option,
+    original_line,
+    original_run,
     parameter_set_note,
 )
 from models.analysis.conditions import Conditions
@@ -26,8 +30,9 @@ from models.analysis.plane import Plane, find_plane, portrait
 from models.analysis.trajectory import trajectory
 from models.base import budget
 from models.base.numbers import exact, rounded
+from models.base.result_table import ResultTable
 from models.requests.common import PEOPLE
-from models.requests.phase import ORDERS, START, PhaseRequest, X, Y, Z, start_text
+from models.requests.phase import ORDERS, START, PhaseRequest, X, Y, Z
 
 _STABILITY_SYMBOLS = {"Stable": "circle", "Unstable": "circle-open", "Borderline": "diamond-open"}
 
@@ -37,8 +42,6 @@ def stability_word(point: Equilibrium) -> str:
 
 
 def options(context: Context) -> list[Option]:
-    if len(context.model.compartments) < 2:
-        return []
     request = PhaseRequest.read(context)
     x, y, *z = request.axes
     choices = compartment_choices(context.model)
@@ -58,11 +61,10 @@ def options(context: Context) -> list[Option]:
 class _Portrait(NamedTuple):
     panel: Panel
     plane: Plane | None
-    starts: list[str]
     warnings: list[str]
 
 
-def _portrait(context: Context, request: PhaseRequest, order: float) -> _Portrait:
+def _portrait(context: Context, request: PhaseRequest, order: float, brief: bool) -> _Portrait:
     model, units = context.model, context.units
     axes = request.axes
     scenario = context.scenario.set({"order": order})
@@ -77,8 +79,10 @@ def _portrait(context: Context, request: PhaseRequest, order: float) -> _Portrai
     runs = [trajectory(each) for each in (scenario, *others)]
     paths = [run.states[:, columns] for run in runs]
     across = min(2, len(request.orders))
-    series = plane_series(plane, units, across) if plane else []
-    series += path_series(paths, plane, across)
+    series = plane_series(plane, across, nullclines=not brief) if plane else []
+    if original := original_run(context):
+        series.append(original_line(context, original.states[:, columns]))
+    series += path_series(paths, plane, across, runs[0].t if len(axes) == 2 else None)
     cycle = stable_cycle(scenario, request.time)
     if cycle and not conditions.structure.tallies[columns].any():
         series.append(Series.through("Stable cycle", cycle.states[:, columns], RED, width=3.4))
@@ -97,8 +101,22 @@ def _portrait(context: Context, request: PhaseRequest, order: float) -> _Portrai
         x_axis.span, y_axis.span = ((-0.015 * side, side) for side in plane.window)
     title = f"Order {exact(order)}" if ORDERS.given(context.query) else ""
     panel = Panel(x_axis, y_axis, series, title, z=z_axis[0] if z_axis else None)
+    if brief:
+        _shorten_legend(series)
     warnings = [text for run in runs for text in run.warnings]
-    return _Portrait(panel, plane, list(map(start_text, starts)), warnings)
+    return _Portrait(panel, plane, warnings)
+
+
+def _shorten_legend(series: list[Series]) -> None:
+    """One row, with what the other three charts of the overview do not already say."""
+    for each in series:
+        each.name = each.name.removesuffix(" equilibrium")
+        each.listed = each.name in _STABILITY_SYMBOLS or each.name.startswith(
+            ("Basin", "Separatrix", "Stable cycle")
+        )
+    if not any(each.name.startswith("Basin") for each in series):
+        for each in series:
+            each.listed = True
 
 
 def _described(context: Context, point: Equilibrium) -> str:
@@ -139,31 +157,36 @@ def _summary(context: Context, plane: Plane | None, axes: int) -> str:
     return " ".join(sentences) + parameter_set_note(context)
 
 
-def draw(context: Context) -> Content:
+def _equilibria_table(context: Context, points: list[tuple[str, Equilibrium]]) -> ResultTable:
+    rows = [
+        (word, "endemic" if point.endemic else "drug-free", *point.state.tolist())
+        for word, point in points
+    ]
+    return ResultTable(["Stability", "Kind", *context.model.compartment_names], rows)
+
+
+def draw(context: Context, brief: bool = False) -> Content:
+    """A `brief` one, for the overview, has no nullclines and no table."""
     # Clicks are read back as starts, so the axes keep the model's own units.
-    context = Context(context.scenario, context.query.without(PEOPLE.name))
+    context = replace(context, query=context.query.without(PEOPLE.name))
     request = PhaseRequest.read(context)
     axes = request.axes
-    portraits = [_portrait(context, request, order) for order in request.orders]
+    portraits = [_portrait(context, request, order, brief) for order in request.orders]
+    summary = _summary(context, portraits[-1].plane, len(axes))
     panels = [each.panel for each in portraits]
-    _, plane, starts, _ = portraits[-1]
-    click = {"start": axes, "kept": starts} if len(axes) == 2 else None
-    chart = Chart(
-        "phase", "Phase portrait", _summary(context, plane, len(axes)), panels, 2, click=click
+    click = {"start": axes} if len(axes) == 2 else None
+    content = Content(
+        [Chart("phase", "Phase portrait", summary, panels, 2, click=click)],
+        warnings=[text for each in portraits for text in each.warnings],
     )
-    body = render(
-        "phase.html",
-        model=context.model,
-        points=[
-            (stability_word(point), point) for point in equilibria(context.conditions).feasible
-        ],
-        axes=axes,
-        kept=starts,
-        chosen=START.given(context.query),
-    )
-    return Content(
-        [chart], body=body, warnings=[text for each in portraits for text in each.warnings]
-    )
+    if not brief:
+        points = [(stability_word(p), p) for p in equilibria(context.conditions).feasible]
+        content.body = render("phase.html", model=context.model, units=context.units, points=points)
+        content.tables["equilibria"] = _equilibria_table(context, points)
+        content.form_below = start_form(axes, START.given(context.query))
+    return content
 
 
-VIEW = View("phase", "Phase portrait", draw, options)
+VIEW = View(
+    "phase", "Phase portrait", draw, options, applies=lambda scenario: len(scenario.start) > 1
+)

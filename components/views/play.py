@@ -7,8 +7,8 @@ import numpy as np
 from components.charts import palette
 from components.charts.flow_diagram import arrows, flow_diagram
 from components.charts.spec import Chart, Panel, Series
+from components.forms.player import player
 from components.text.labels import change_marks, moment, parameter_axis, time_axis
-from components.text.markup import render
 from components.views.base import Content, Context, Option, View, moment_option, parameter_set_note
 from components.views.bifurcation import branch_series, range_options
 from models.analysis.bifurcation import bifurcation
@@ -37,22 +37,19 @@ def _content(
     rates = np.abs(np.nan_to_num(model.system.rates()(states, sets)))
     sizes = np.column_stack([rates[:, arrow.flows].sum(axis=1) for arrow in arrows(model)])
     level = states @ model.focus_weights * units.factor
-    chart.panels[0].series.append(Series("", x[:1], level[:1], "ink", "markers", width=2.6))
     chart.summary += " Each box fills to its own highest value; thicker arrows carry more people."
     frames: dict[str, Any] = {
+        "chart": chart.id,
+        "diagram": str(flow_diagram(model)),
         "captions": captions,
         "x": x.tolist(),
         "y": level.tolist(),
         "fills": (states / np.maximum(states.max(axis=0), 1e-300)).round(3).tolist(),
-        "amounts": [[units.amount(value, 3) for value in state] for state in states.tolist()],
+        "amounts": [[units.amount(value) for value in state] for state in states.tolist()],
         # Roots, so that the small flows stay visible beside the large ones.
         "flows": ((sizes / max(sizes.max(), 1e-300)) ** 0.4).round(3).tolist(),
     }
-    return Content(
-        [chart],
-        lead=render("player.html", diagram=flow_diagram(model), last=len(x) - 1),
-        frames=frames,
-    )
+    return Content([chart], form_above=player(len(x)), stores={"frames": frames})
 
 
 def _through_time(context: Context) -> Content:

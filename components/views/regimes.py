@@ -9,6 +9,7 @@ from components.views.base import (
     Option,
     View,
     moment_option,
+    paper_figures,
     parameter_choices,
     parameter_set_note,
 )
@@ -70,7 +71,10 @@ def draw(context: Context) -> Content:
     )
     click = {"set": [model.parameter(axis.parameter).field for axis in axes]}
     chart = Chart("regimes", "Regime map", summary, [Panel(across, up, series)], click=click)
+    chart.figures = paper_figures(context)
     return Content([chart], warnings=result.warnings)
 
 
-VIEW = View("regimes", "Regime map", draw, options)
+VIEW = View(
+    "regimes", "Regime map", draw, options, applies=lambda scenario: len(scenario.values) > 1
+)

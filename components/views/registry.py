@@ -1,26 +1,58 @@
-"""The tabs of a model's page, in the rows and groups in which they are shown."""
+"""The views of a model's page, by the tab that holds them. Each module has a `VIEW`."""
 
-from components.views import (
-    bifurcation,
-    briefing,
-    checks,
-    compare,
-    data,
-    ensemble,
-    levers,
-    method,
-    model,
-    phase,
-    play,
-    regimes,
-    sensitivity,
-    series,
-    sweep,
-)
+from collections.abc import Iterable
+from importlib import import_module
 
-GROUPS = {
-    "Explore": (series, phase, sweep, bifurcation, regimes, sensitivity, ensemble, play),
-    "Decide": (compare, levers, briefing, data),
-    "Verify": (model, checks, method),
+from components.views.base import View
+from models.base.query import Query
+from models.model import Model
+from models.scenario import Scenario
+
+_MODULES = {
+    "Overview": ("overview",),
+    "Explore": (
+        "series",
+        "phase",
+        "sweep",
+        "bifurcation",
+        "regimes",
+        "sensitivity",
+        "ensemble",
+        "play",
+    ),
+    "Decide": (
+        "compare",
+        "levers",
+        "briefing",
+    ),
+    "Fit data": ("data",),
+    "Model": (
+        "model",
+        "checks",
+        "method",
+    ),
 }
-VIEWS = {module.VIEW.id: module.VIEW for modules in GROUPS.values() for module in modules}
+GROUPS: dict[str, tuple[View, ...]] = {
+    group: tuple(import_module(f"components.views.{name}").VIEW for name in names)
+    for group, names in _MODULES.items()
+}
+VIEWS = {view.id: view for views in GROUPS.values() for view in views}
+
+# The beginnings of the fields of the views on which pages opened before they had an overview.
+_FORMER_OPENINGS = {"series": ("series.",), "sweep": ("sweep.", "vary", "values", "from", "to")}
+
+
+def group_of(view: View) -> str:
+    return next(group for group, views in GROUPS.items() if view in views)
+
+
+def offered(views: Iterable[View], scenario: Scenario) -> list[View]:
+    return [view for view in views if view.applies(scenario)]
+
+
+def opening_view(model: Model, query: Query) -> str:
+    """For a link that names no view. One that sets up its page's former opening still gets it."""
+    former = model.openings.view
+    own = _FORMER_OPENINGS.get(former, ())
+    named = (name if "." not in name else f"{name.partition('.')[0]}." for name, _ in query.pairs)
+    return former if any(name in own for name in named) else "overview"

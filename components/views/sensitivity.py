@@ -1,6 +1,7 @@
 """Which parameters matter most."""
 
 from collections.abc import Mapping
+from textwrap import shorten
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from components.views.base import (
     Context,
     Option,
     View,
+    has_parameters,
     moment_option,
     parameter_choices,
     parameter_set_note,
@@ -34,6 +36,8 @@ from models.requests.sensitivity import (
     CurvesRequest,
     SensitivityRequest,
 )
+
+_LONGEST_BAR_NAME = 26
 
 
 def _curve_options(context: Context) -> list[Option]:
@@ -58,6 +62,13 @@ def options(context: Context) -> list[Option]:
     return found + moment_option(context)
 
 
+def _bar_name(context: Context, name: str) -> str:
+    parameter = context.model.parameter(name)
+    return (
+        f"{shorten(parameter.label, _LONGEST_BAR_NAME, placeholder='…')} {parameter.symbol}".strip()
+    )
+
+
 def _bars(context: Context, values: Mapping[str, float], axis: Axis) -> tuple[Panel, str]:
     """The bars, longest on top, and the name of the strongest parameter."""
     ranked = sorted(values, key=lambda name: round(abs(values[name]), 9))
@@ -67,7 +78,6 @@ def _bars(context: Context, values: Mapping[str, float], axis: Axis) -> tuple[Pa
         ("Lowers it", palette.BLUE, False),
     ):
         if names := [name for name in ranked if (values[name] >= 0) == rising]:
-            symbols = [context.model.parameter(name).symbol for name in names]
             series.append(
                 Series(
                     label,
@@ -75,7 +85,7 @@ def _bars(context: Context, values: Mapping[str, float], axis: Axis) -> tuple[Pa
                     list(map(ranked.index, names)),
                     color,
                     "bars",
-                    labels=symbols,
+                    labels=[_bar_name(context, name) for name in names],
                 )
             )
     strongest = quantity_label(context.model, context.model.parameter(ranked[-1]).field)
@@ -145,7 +155,7 @@ def _curves(context: Context) -> Chart:
         members, names, palette.ordered_colors(len(members)), strict=True
     ):
         r0 = reproduction_numbers(member, member.batch({model.parameter_index(x): across}))
-        series.append(Series(name, across, r0, color))
+        series.append(Series(name, across, r0, color, label=name))
     series.append(Series("R0 = 1", across, np.ones_like(across), "muted", dash="dot", width=1.2))
     summary = (
         f"R0 as {model.parameter(x).symbol} varies. Above the dotted line, addiction can take hold."
@@ -192,4 +202,4 @@ def draw(context: Context) -> Content:
     return content
 
 
-VIEW = View("sensitivity", "Sensitivity", draw, options)
+VIEW = View("sensitivity", "Sensitivity", draw, options, applies=has_parameters)

@@ -1,11 +1,23 @@
 """Every compartment over time."""
 
+from dataclasses import replace
+from itertools import compress
+
 import numpy as np
 
 from components.charts.palette import compartment_colors
 from components.charts.spec import Chart, Panel, Series
 from components.text.labels import change_marks, compartment_label, moment, time_axis
-from components.views.base import Content, Context, Option, View, people_option, sampling_options
+from components.views.base import (
+    Content,
+    Context,
+    Option,
+    View,
+    original_line,
+    original_run,
+    people_option,
+    sampling_options,
+)
 from models.analysis.sensitivity import Sampling, band
 from models.analysis.trajectory import Trajectory, trajectory
 from models.base.numbers import percent
@@ -13,6 +25,8 @@ from models.requests.trajectory import BAND, LAYOUT, SCALE, SeriesRequest
 
 # Below this share of the largest value, the solver's absolute tolerance shows as noise.
 _LOG_FLOOR = 1e-12
+# In the overview, a group this many times larger than those affected would flatten their lines.
+_DWARFING = 3
 
 
 def options(context: Context) -> list[Option]:
@@ -32,10 +46,31 @@ def _lines(context: Context, run: Trajectory, log: bool) -> list[Series]:
     values = run.states * context.units.factor
     if log:
         values = np.where(values > _LOG_FLOOR * values.max(), values, np.nan)
-    return [
-        Series(compartment_label(model, name), run.t, values[:, index], colors[name])
-        for index, name in enumerate(model.compartment_names)
-    ]
+    lines = []
+    for index, name in enumerate(model.compartment_names):
+        label = compartment_label(model, name)
+        width = 3 if name in model.focus else 1.8
+        lines.append(Series(label, run.t, values[:, index], colors[name], width=width, label=label))
+    return lines
+
+
+def _original(context: Context, log: bool) -> list[Series]:
+    run = original_run(context)
+    if not run:
+        return []
+    levels = run.states[:, context.model.index(context.model.focus[-1])] * context.units.factor
+    if log:
+        levels = np.where(levels > _LOG_FLOOR * levels.max(), levels, np.nan)
+    line = original_line(context, np.column_stack([run.t, levels]))
+    return [replace(line, label=line.name)]
+
+
+def _leading(context: Context, run: Trajectory) -> list[bool]:
+    """Those affected, and the groups of like size. The model's own values decide, not a slider."""
+    model = context.model
+    peaks = (original_run(context) or run).states.max(axis=0)
+    affected = [name in (*model.affected, *model.focus) for name in model.compartment_names]
+    return list(peaks <= _DWARFING * peaks[affected].max()) if peaks[affected].any() else affected
 
 
 def _bands(context: Context, sampling: Sampling, floor: float) -> list[Series]:
@@ -60,11 +95,13 @@ def _panels(context: Context, groups: list[list[Series]], layout: str, log: bool
         axis = units.axis(log=log)
         axis.from_zero = False  # a panel of its own is for seeing a small change in a large group
         marks = change_marks(scenario, labelled=not panels)
-        panels.append(Panel(time_axis(scenario), axis, group, group[0].name, marks))
+        unlabelled = [replace(series, label="") for series in group]
+        panels.append(Panel(time_axis(scenario), axis, unlabelled, group[0].name, marks))
     return panels
 
 
-def draw(context: Context) -> Content:
+def draw(context: Context, brief: bool = False) -> Content:
+    """A `brief` one, for the overview, leads with the people affected."""
     scenario, model, units = context.scenario, context.model, context.units
     request = SeriesRequest.read(context)
     log = request.scale == "log"
@@ -85,7 +122,12 @@ def draw(context: Context) -> Content:
             f" Each band holds the middle 90% of {sampling.samples:,} Latin hypercube samples, "
             f"with every parameter within ±{percent(sampling.spread)}."
         )
-    panels = _panels(context, groups, request.layout, log)
+    groups[model.index(model.focus[-1])] += _original(context, log)
+    layout = request.layout
+    if brief and not LAYOUT.given(context.query):
+        layout = "together"
+        groups = groups if log else list(compress(groups, _leading(context, run)))
+    panels = _panels(context, groups, layout, log)
     chart = Chart("series", "Time series", summary, panels, columns=2 if len(panels) == 4 else 3)
     return Content([chart], warnings=run.warnings)
 

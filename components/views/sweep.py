@@ -1,5 +1,8 @@
 """The scenario at several values of one quantity."""
 
+from itertools import cycle
+from typing import Any
+
 from components.charts.palette import ordered_colors
 from components.charts.spec import Chart, Panel, Series
 from components.text.labels import change_marks, quantity_label, quantity_symbol, time_axis
@@ -14,7 +17,7 @@ from components.views.base import (
     shown_level,
 )
 from models.analysis.sweep import Sweep, opening_quantities
-from models.analysis.trajectory import trajectory
+from models.analysis.trajectory import Trajectory, trajectory
 from models.base.numbers import exact, rounded
 from models.requests.common import FROM, TO, VARY
 from models.requests.sweep import COUNT, ORDERS, RANGE, SHOW, VALUES, SweepRequest, run_warnings
@@ -50,24 +53,34 @@ def options(context: Context) -> list[Option]:
     return found + (orders_option(context, ORDERS, first.orders) if first.vary != "order" else [])
 
 
-def _panel(context: Context, scenario: Scenario, result: Sweep, shown: str) -> Panel:
+def _panel(context: Context, scenario: Scenario, result: Sweep, shown: str, ramp: str) -> Panel:
     model, units = context.model, context.units
-    symbol = quantity_symbol(model, result.vary)
-    names = [f"{symbol} = {rounded(value, 6)}" for value in result.values] + ["This scenario"]
-    colors = (*ordered_colors(len(result.values)), "ink")
+    symbol = quantity_symbol(model, result.vary).removeprefix("order ")
+
+    def line(name: str, run: Trajectory, color: str, **look: Any) -> Series:
+        levels = shown_level(model, shown, run.states) * units.factor
+        return Series(name, run.t, levels, color, **look)
+
+    colors = ordered_colors(len(result.values), ramp)
     series = [
-        Series(name, run.t, shown_level(model, shown, run.states) * units.factor, color)
-        for name, run, color in zip(
-            names, (*result.runs, trajectory(scenario)), colors, strict=True
+        line(
+            f"{quantity_symbol(model, result.vary)} = {rounded(value, 6)}",
+            run,
+            color,
+            label=f"{symbol} = {rounded(value, 6)}",
+            sets={result.vary: exact(value)},
         )
+        for value, run, color in zip(result.values, result.runs, colors, strict=True)
     ]
-    series[-1].width = 3
+    series.append(
+        line("This scenario", trajectory(scenario), "ink", width=3, label="This scenario")
+    )
     return Panel(time_axis(scenario), units.axis(shown_choices(model)[shown]), series)
 
 
 def _effect(context: Context, result: Sweep, shown: str) -> str:
     ends = (shown_level(context.model, shown, result.runs[at].states[-1]) for at in (0, -1))
-    first, last = (context.units.amount(float(end), 3) for end in ends)
+    first, last = (context.units.amount(float(end)) for end in ends)
     span = f"{rounded(result.values[0])} to {rounded(result.values[-1])}"
     return (
         f"from {first} to {last} as {quantity_symbol(context.model, result.vary)} goes from {span}"
@@ -75,13 +88,13 @@ def _effect(context: Context, result: Sweep, shown: str) -> str:
 
 
 def _panels(
-    context: Context, scenario: Scenario, result: Sweep, chosen: str, heading: list[str]
+    context: Context, scenario: Scenario, result: Sweep, chosen: str, heading: list[str], ramp: str
 ) -> list[Panel]:
     """One panel for the `chosen` compartment, or one for each."""
     labels = shown_choices(context.model)
     panels = []
     for name in context.model.compartment_names if chosen == "all" else (chosen,):
-        panel = _panel(context, scenario, result, name)
+        panel = _panel(context, scenario, result, name, ramp)
         panel.title = ", ".join(heading)
         if chosen == "all" and len(labels) > 2:
             panel.title = ", ".join([labels[name], *heading])
@@ -96,21 +109,22 @@ def draw(context: Context) -> Content:
     chosen = SHOW.read(context.query, labels)
     summarised = "" if chosen == "all" else chosen
     panels, effects, warnings = [], [], []
-    for request in requests:
+    ramps = cycle(("cool", "warm") if len(requests) > 1 else ("whole",))
+    for request, ramp in zip(requests, ramps, strict=False):
         for scenario, result in request.run():
             heading = [quantity_label(context.model, request.vary)] if len(requests) > 1 else []
             effect = _effect(context, result, summarised)
             if len(request.orders) > 1:
                 heading.append(f"Order {exact(scenario.order)}")
                 effect += f" at order {exact(scenario.order)}"
-            panels += _panels(context, scenario, result, chosen, heading)
+            panels += _panels(context, scenario, result, chosen, heading, ramp)
             effects.append(effect)
             warnings += [*trajectory(scenario).warnings, *run_warnings(result)]
     for panel in panels:
         panel.marks = change_marks(context.scenario, labelled=panel is panels[0])
     summary = (
         f"Each line of the sweep is one run. {labels[summarised]} at the horizon: "
-        f"{'; '.join(effects)}."
+        f"{'; '.join(effects)}. Click a line to adopt its value."
     )
     chart = Chart("sweep", "Sweep", summary, panels, 2 if len(panels) <= 4 else 3)
     return Content([chart], warnings=warnings)

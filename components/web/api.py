@@ -8,6 +8,7 @@ from flask import Blueprint, Response, current_app, request, send_file
 
 from components.exports import documents, spreadsheet
 from components.exports.documents import DOCUMENTS
+from components.page.addresses import page_address
 from components.views.base import Context
 from components.views.registry import VIEWS
 from components.web import jobs, openapi
@@ -15,7 +16,6 @@ from components.web.analyses import ANALYSES, describe_model
 from components.web.responses import (
     file_response,
     json_response,
-    page_address,
     read_form,
     to_json,
     with_warnings,

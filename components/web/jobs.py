@@ -11,8 +11,8 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Callable, Generator, Iterator
-from contextlib import closing, contextmanager, suppress
+from collections.abc import Callable, Generator
+from contextlib import closing, suppress
 from multiprocessing.connection import Connection
 from typing import Any, TypeVar
 
@@ -180,17 +180,6 @@ def run_long(function: Callable[..., T], *arguments: Any) -> Job[T]:
             _running.release()
     finally:
         _admitted.release()
-
-
-@contextmanager
-def quick_turn() -> Iterator[None]:
-    """Work in this thread within the quick budget, leaving the block if that is not enough.
-
-    Turns are taken one at a time. Threads share one interpreter, and NumPy hands it over so
-    often that jobs run side by side would each cost several times as much.
-    """
-    with _turn, suppress(budget.OutOfTime), budget.limited(QUICK_SECONDS):
-        yield
 
 
 def run_quick(function: Callable[..., T], *arguments: Any) -> T:

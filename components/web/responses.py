@@ -5,7 +5,7 @@ import json
 from typing import Any
 
 import orjson
-from flask import Response, current_app, request, send_file
+from flask import Response, request, send_file
 
 from components.exports.documents import file_name
 from components.web.jobs import BusyError
@@ -76,7 +76,3 @@ def read_form() -> tuple[Query, bytes | None]:
     if len(uploads) > 1:
         raise InputError(f"data is given {len(uploads)} times; give it once.", "data")
     return query.without("data"), uploads[0] if uploads else None
-
-
-def page_address(model_id: str) -> str:
-    return f"{request.host_url.rstrip('/')}{current_app.config['PREFIX']}{model_id}"

@@ -2,14 +2,15 @@
 
 import mimetypes
 import threading
-from importlib import metadata, resources
+from importlib import resources
 
 from cachetools import LRUCache
 from flask import Blueprint, Flask, Response, request, send_file
 from flask_compress import Compress
 
+from components.page.addresses import PLOTLY_PATH
+
 routes = Blueprint("static", __name__)
-PLOTLY_PATH = f"_scripts/plotly-{metadata.version('plotly')}.min.js"
 _YEAR = 365 * 24 * 3600
 _MEDIA_TYPES = {
     ".js": "text/javascript",

@@ -14,3 +14,6 @@ SLIDERS = Names(
 )
 LESSON = Integer("page.lesson", "Step", "The lesson's step", 1, 99)
 PRESET = Choice("page.preset", "Preset", "The preset whose caption is shown")
+OVERVIEW_SWEEP = Choice(
+    "overview.sweep", "Sweep", "Which of the paper's own sweeps the overview shows"
+)

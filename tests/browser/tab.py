@@ -5,21 +5,33 @@ from urllib.parse import urlsplit
 
 import numpy as np
 
+from components.views.registry import GROUPS, VIEWS, group_of
 from models.base.query import Query
 
-_SETTLED = """() => document.querySelector(".prose h1") || (
-    window.AD?.config && AD.gate.idle && document.body.dataset.view
-    && [...document.querySelectorAll(".plot")].every((plot) => plot.data)
-    && document.querySelector("#controls.ready, .editor .field-error"))"""
+_SETTLED = """() => Boolean(document.querySelector(".prose h1") || (
+    typeof page === "object" && page.isIdle()
+    && [...document.querySelectorAll(".plot")]
+        .every((box) => box.querySelector(".js-plotly-plot")?.data?.length)
+    && !document.querySelector(".dash-graph--pending")))"""
+# While a control moves, Plotly's own data lags behind the drawing until the pointer comes near.
+_CAUGHT_UP = """() => {
+    for (const box of document.querySelectorAll(".plot"))
+        box.dispatchEvent(new Event("pointerenter"));
+    return Boolean(document.querySelector(".js-plotly-plot")) && charts.isDrawn();
+}"""
+# What Dash and Chromium log when a server is stopped under them.
+_LOST_CONTACT = ("Failed to load resource", "the server did not respond")
 
 
 class Tab:
+    patience = 90  # seconds
+
     def __init__(self, browser, url, width=1366, height=768, **options):
         self.url, self.problems = url, []
         self.page = browser.new_context(
             viewport={"width": width, "height": height}, **options
         ).new_page()
-        self.page.set_default_timeout(60_000)
+        self.page.set_default_timeout(1000 * self.patience)
         self.page.on("pageerror", lambda error: self.problems.append(str(error)))
         self.page.on(
             "dialog", lambda dialog: (self.problems.append(dialog.message), dialog.dismiss())
@@ -28,7 +40,7 @@ class Tab:
         self.page.on("request", self._requested)
 
     def _heard(self, message):
-        if message.type == "error" and "Failed to load resource" not in message.text:
+        if message.type == "error" and not any(text in message.text for text in _LOST_CONTACT):
             self.problems.append(message.text)
 
     def _requested(self, request):
@@ -41,7 +53,7 @@ class Tab:
 
     def wait_for(self, condition, argument=None):
         """Polled from here: Playwright's own polling needs eval, which the page forbids."""
-        deadline = time.monotonic() + 90
+        deadline = time.monotonic() + self.patience
         while not self.page.evaluate(condition, argument):
             assert time.monotonic() < deadline, condition
             self.page.wait_for_timeout(25)
@@ -50,13 +62,19 @@ class Tab:
         # Twice, because a change reaches the gate through Dash a moment after the event.
         for _ in range(2):
             self.page.wait_for_timeout(70)
-            self.wait_for(f"() => Boolean(({_SETTLED})())")
+            self.wait_for(_SETTLED)
         return self
 
+    def unfold(self, target):
+        """Opens the side's folds in turn, until the target is there."""
+        closed = self.page.locator("#controls .fold[aria-expanded=false]")
+        while not target.count() and closed.count():
+            closed.first.click()
+            self.settle()
+        return target
+
     def control(self, field):
-        control = self.page.locator(f'[data-control="{field}"]')
-        control.evaluate("node => node.closest('details')?.setAttribute('open', '')")
-        return control
+        return self.unfold(self.page.locator(f'[id="control-{field}"]'))
 
     def box(self, field):
         return self.control(field).get_by_role("textbox")
@@ -86,48 +104,82 @@ class Tab:
         self.page.get_by_role(role, name=name, exact=True).first.click()
         return self.settle()
 
-    def choose(self, field, value):
-        self.page.locator(f'[data-field="{field}"]').select_option(value)
+    def view(self, name):
+        """By its tab, and first by that of its group."""
+        group = group_of(VIEWS[name])
+        self.page.locator("#groups").get_by_role("tab", name=group).click()
+        self.settle()
+        if len(GROUPS[group]) > 1:
+            self.page.locator("#views").get_by_role("tab", name=VIEWS[name].label).click()
         return self.settle()
 
+    def option(self, field):
+        return self.unfold(self.page.locator(f"""input[id$='"option":"{field}"}}']"""))
+
+    def pick(self, menu, value):
+        menu.click()
+        self.page.locator(f'[role=option][value="{value}"]').click()
+        return self.settle()
+
+    def choose(self, field, value):
+        return self.pick(self.option(field), value)
+
     def enter(self, field, text):
-        self.page.locator(f'[data-field="{field}"]').fill(text)
+        self.page.locator(f"""[id$='"option":"{field}"}}']""").fill(text)
         self.page.keyboard.press("Tab")
         return self.settle()
 
-    def click_plot(self, x, y):
-        area = self.page.locator(".nsewdrag").first.bounding_box()
-        (left, right), (bottom, top) = self.ranges()
-        across, up = (x - left) / (right - left), (y - bottom) / (top - bottom)
-        self.page.mouse.click(
-            area["x"] + across * area["width"], area["y"] + (1 - up) * area["height"]
-        )
+    def tool(self, name, chart=None):
+        self.card(chart).get_by_role("button", name="Tools for").click()
+        self.page.get_by_role("menuitem", name=name).click()
         return self.settle()
 
-    def download(self, name):
+    def share(self, name):
+        self.page.get_by_role("button", name="Share and save").click()
+        self.page.get_by_role("menuitem", name=name).click()
+        return self.settle()
+
+    def card(self, chart=None):
+        """A chart by its id, or the first."""
+        return self.page.locator(f"#chart-{chart}" if chart else "#charts figure").first
+
+    def place(self, x, y, chart=None):
+        """The point of the window at these values."""
+        (left, right), (bottom, top) = self.ranges(chart)
+        area = self.card(chart).locator(".nsewdrag").first.bounding_box()
+        across, up = (x - left) / (right - left), (y - bottom) / (top - bottom)
+        return area["x"] + across * area["width"], area["y"] + (1 - up) * area["height"]
+
+    def click_plot(self, x, y, chart=None):
+        self.page.mouse.move(*self.place(x, y, chart))
+        self.settle().page.mouse.click(*self.place(x, y, chart))
+        return self.settle()
+
+    def download(self, name, press=click):
         with self.page.expect_download() as started:
-            self.page.get_by_role("button", name=name).first.click()
+            press(self, name)
         return started.value.path().read_bytes()
 
     def text(self, selector):
         return self.page.locator(selector).first.inner_text()
 
-    def traces(self):
-        self.wait_for("() => Boolean(document.querySelector('.plot')?.data)")
-        return self.page.evaluate("document.querySelector('.plot').data")
+    def plotted(self, expression, chart=None):
+        self.wait_for(_CAUGHT_UP)
+        return self.card(chart).locator(".js-plotly-plot").evaluate(f"(plot) => {expression}")
 
-    def line(self, name):
-        trace = next(trace for trace in self.traces() if trace["name"] == name)
+    def traces(self, chart=None):
+        return self.plotted("plot.data", chart)
+
+    def line(self, name, chart=None):
+        trace = next(trace for trace in self.traces(chart) if trace["name"] == name)
         return np.array(trace["x"], float), np.array(trace["y"], float)
 
-    def ranges(self):
-        return self.page.evaluate(
-            "['xaxis', 'yaxis'].map((name) => document.querySelector('.plot').layout[name].range)"
-        )
+    def ranges(self, chart=None):
+        return self.plotted("[plot.layout.xaxis.range, plot.layout.yaxis.range]", chart)
 
     @property
     def link(self):
         """The address bar's fields, once it has caught up."""
-        self.wait_for("() => AD.link.inAddress() === AD.link.text()")
+        self.wait_for("() => address.isCurrent()")
         address = urlsplit(self.page.evaluate("location.href"))
         return Query(address.fragment or address.query)

@@ -5,7 +5,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from pypdf import PdfReader
 
-from components.page.tabs import VIEWS
+from components.views.registry import VIEWS
 from models.base.query import Query
 from models.catalogue import load_scenario
 from models.papers import PAPERS
@@ -43,8 +43,8 @@ def test_interventions_and_pins_travel_in_the_link(tab):
     tab.open("relapse?view=compare")
     tab.page.get_by_label("Name for the current scenario").fill("As <is> & now")
     tab.click("Pin it").click("Add an intervention")
-    tab.page.get_by_label("Action").select_option("cut")
-    tab.page.locator("#change-parameter").select_option("phi")
+    tab.pick(tab.page.get_by_role("textbox", name="Action"), "cut")
+    tab.pick(tab.page.get_by_role("textbox", name="What"), "phi")
     tab.page.get_by_label("From time").fill("15,000")
     assert "ambiguous" in tab.click("Add intervention").text(".change-form")
     tab.page.get_by_label("From time").fill("15000")
@@ -61,13 +61,13 @@ def test_interventions_and_pins_travel_in_the_link(tab):
 
 def test_trying_what_it_would_take_ends_addiction(tab):
     assert "Cannot end it alone" in tab.open("saturation?view=levers").text(".levers")
-    assert "dies out" in tab.click("Try it: Treatment (π)").text(".verdict")
+    assert "dies out" in tab.click("Try it: Treatment (π)", "link").text(".verdict")
 
 
 @pytest.mark.parametrize("name", PAPERS)
 def test_a_lesson_runs_from_its_link(tab, name):
     steps = PAPERS[name].lesson
-    tab.open(name).click("Lesson", "link")
+    tab.open(name).click("Lesson")
     for step in steps:
         assert step.title in tab.text(".lesson h2")
         tab.click("Do it for me")
@@ -77,14 +77,14 @@ def test_a_lesson_runs_from_its_link(tab, name):
         tab.page.get_by_text("Explain what I see").click()
         assert step.explain in tab.text(".lesson")
         if step is not steps[-1]:
-            tab.click("Next step", "link")
+            tab.click("Next step")
 
 
 def test_play_animates_time_and_the_hysteresis_loop(tab):
     tab.open("relapse?view=play").page.get_by_text("time 0", exact=True).wait_for()
     tab.page.locator("#play").click()
-    tab.wait_for("() => document.getElementById('frame').value > 4")
-    tab.page.locator("#frame").fill("160")
+    tab.wait_for("() => document.querySelector('#frame [role=slider]').ariaValueNow > 4")
+    tab.page.get_by_role("slider", name="Position in the animation").press("End")
     tab.wait_for("() => document.getElementById('play').textContent === 'Play'")
     assert tab.page.locator(".box .amount").all_text_contents() == [" 28.1%", " 19.6%", " 52.3%"]
     assert "differs from the way up" in tab.choose("play.show", "ramp").text(".summary")
@@ -92,10 +92,10 @@ def test_play_animates_time_and_the_hysteresis_loop(tab):
 
 def test_pause_holds_changes_back_until_the_reveal(tab):
     before = tab.open("saturation").text(".verdict")
-    tab.page.get_by_role("switch").check()
+    tab.page.get_by_text("Pause updates").click()
     tab.type("beta", "0.0001").nudge("pi")
     assert tab.text(".verdict") == before
-    tab.page.get_by_role("switch").uncheck()
+    tab.page.get_by_text("Pause updates").click()
     assert "dies out" in tab.settle().text(".verdict")
     assert {"beta", "pi"} == dict(tab.link.pairs).keys()
 
@@ -110,7 +110,7 @@ def test_present_and_embed_keep_only_the_chosen_sliders(tab):
         tab.page.get_by_role("checkbox", name=label).click()
         tab.settle()
     visible = tab.page.locator(".control:visible").evaluate_all(
-        "nodes => nodes.map((node) => node.dataset.control)"
+        "nodes => nodes.map((node) => node.id.slice(8))"
     )
     assert visible == ["phi", "nu", "init.A", "gamma"]
     tab.open("relapse?page.mode=embed&page.sliders=phi")
@@ -121,12 +121,12 @@ def test_present_and_embed_keep_only_the_chosen_sliders(tab):
 
 
 def test_tabs_terms_and_starts_work_by_keyboard(tab):
-    tab.open("relapse").page.get_by_role("tab", name="Sweep").focus()
+    tab.open("relapse?view=sweep").page.get_by_role("tab", name="Sweep").focus()
     for key in ("ArrowLeft", "Enter"):
         tab.page.keyboard.press(key)
-    assert tab.settle().page.evaluate("document.activeElement.id") == "tab-phase"
+    assert tab.settle().page.evaluate("document.activeElement.textContent") == "Phase portrait"
     tab.page.locator(".summary .term", has_text="separatrix").press("Enter")
-    assert "border between two basins" in tab.text(".meaning-note")
+    assert "border between two basins" in tab.text(".meaning-note:popover-open")
     tab.page.get_by_label("Start of A").fill("0,2")
     tab.page.get_by_label("Start of R").fill("0.3")
     tab.page.keyboard.press("Enter")
@@ -139,9 +139,11 @@ def test_no_serious_accessibility_finding(open_tab, server, scheme):
 
     def audit(where):
         tab.page.evaluate(
-            "document.querySelectorAll('details').forEach((node) => node.matches('.menu') || "
-            "(node.open = true))"
+            "document.querySelectorAll('details').forEach((node) => node.open = true)"
         )
+        while (closed := tab.page.locator(".fold[aria-expanded=false]:visible")).count():
+            closed.first.click()
+            tab.settle()
         for found in Axe().run(tab.page).response["violations"]:
             if found["impact"] in ("serious", "critical"):
                 findings.append(
@@ -153,13 +155,13 @@ def test_no_serious_accessibility_finding(open_tab, server, scheme):
         "saturation?page.lesson=1&beta=x&page.mode=embed",
         "rehabilitation?view=method",
     ]
-    for path in ["", "glossary", "nowhere", "custom", *PAPERS, *others]:
+    for path in ["", "glossary", "nowhere", "custom?view=model", *PAPERS, *others]:
         tab.open(path)
         audit(path)
     tab.open("relapse?change=9:phi:-5%25&samples=20&runs=10&compare.pin=pin.name%3DA")
     for view in VIEWS.values():
-        tab.click(view.label, "tab")
+        tab.view(view.id)
         if view.id == "data":
-            tab.click("Use a synthetic example").click("Fit").click("Table")
+            tab.click("Use a synthetic example").click("Fit").tool("Table")
         audit(view.id)
     assert findings == []

@@ -4,21 +4,22 @@ import pytest
 from models.analysis.trajectory import trajectory
 from models.catalogue import load_scenario
 from models.papers import PAPERS
+from tests.browser.tab import Tab
 
 LEVERS = {
-    "saturation": ("alpha", "This scenario", "A"),
-    "education": ("alpha", "Heavy addiction (H)", "H"),
-    "fractional": ("order", "This scenario", "I"),
-    "rehabilitation": ("gamma", "In rehabilitation (H)", "H"),
-    "relapse": ("kappa", "This scenario", "A"),
-    "custom": ("beta", "With addiction (I)", "I"),
+    "saturation": ("alpha", "sweep", "This scenario", "A"),
+    "education": ("alpha", "series", "Heavy addiction (H)", "H"),
+    "fractional": ("order", "sweep", "This scenario", "I"),
+    "rehabilitation": ("gamma", "series", "In rehabilitation (H)", "H"),
+    "relapse": ("kappa", "sweep", "This scenario", "A"),
+    "custom": ("beta", "series", "With addiction (I)", "I"),
 }
 
 
-def assert_plot_follows_link(tab, name, line, compartment):
+def assert_plot_follows_link(tab, name, line, compartment, chart=None):
     scenario = load_scenario(name, tab.link)
     run = trajectory(scenario)
-    t, y = tab.line(line)
+    t, y = tab.line(line, chart)
     assert t == pytest.approx(run.t, rel=1e-6)
     assert y == pytest.approx(run.states[:, scenario.model.index(compartment)], rel=1e-6, abs=1e-30)
 
@@ -35,34 +36,42 @@ def test_home_leads_to_every_paper(tab):
 
 @pytest.mark.parametrize("name", LEVERS)
 def test_a_slider_moves_the_plotted_numbers_and_the_link_restores_them(tab, name):
-    field, line, compartment = LEVERS[name]
-    before = tab.open(name).line(line)[1]
+    field, chart, line, compartment = LEVERS[name]
+    before = tab.open(name).line(line, chart)[1]
     assert not tab.link.pairs
-    after = tab.nudge(field, 5).line(line)[1]
+    after = tab.nudge(field, 5).line(line, chart)[1]
     assert not np.array_equal(before, after)
     assert tab.box(field).input_value() == tab.link.text(field)
-    assert_plot_follows_link(tab, name, line, compartment)
-    plot, slider = tab.page.locator(".plot").bounding_box(), tab.control(field).bounding_box()
+    assert_plot_follows_link(tab, name, line, compartment, chart)
+    plot, slider = (
+        tab.card(chart).locator(".plot").bounding_box(),
+        tab.control(field).bounding_box(),
+    )
     assert max(box["y"] + box["height"] for box in (plot, slider)) <= 768
     link = str(tab.link)
     tab.page.reload()
-    assert np.array_equal(tab.settle().line(line)[1], after)
+    assert np.array_equal(tab.settle().line(line, chart)[1], after)
     assert str(tab.link) == link
     assert tab.control(field).get_by_role("slider").get_attribute(
         "aria-valuetext"
     ) == tab.link.text(field)
 
 
-@pytest.mark.parametrize("view", ["series", "phase", "sweep", "bifurcation"])
+_DRAWN = """() => [...document.querySelectorAll(".plot")].map((plot) =>
+    [...plot.querySelectorAll(".trace path")]
+        .map((path) => path.getAttribute("d") + path.getAttribute("transform")).join())"""
+
+
+@pytest.mark.parametrize("view", ["overview", "series", "phase", "sweep", "bifurcation"])
 def test_plots_redraw_during_a_drag_and_the_last_value_wins(tab, view):
-    seen = [tab.open(f"relapse?view={view}").traces()]
-
-    def wait_for_a_redraw(move):
-        if move % 10 == 0:
-            seen.append(tab.settle().traces())
-
-    tab.drag("phi", 60, 30, wait_for_a_redraw)
-    assert len({str(traces) for traces in seen}) == 4
+    seen = [tab.open(f"relapse?view={view}").page.evaluate(_DRAWN)]
+    # Every reply is slower than the pointer, which never rests: ungated, nothing would be drawn.
+    network = tab.page.context.new_cdp_session(tab.page)
+    speeds = {"downloadThroughput": -1, "uploadThroughput": -1}
+    network.send("Network.emulateNetworkConditions", {"offline": False, "latency": 200, **speeds})
+    tab.drag("phi", 110, 55, lambda move: seen.append(tab.page.evaluate(_DRAWN)))
+    for drawings in zip(*seen, strict=True):
+        assert len(set(drawings)) >= 4
     tab.drag("phi", -45, 15)
     dragged, link = tab.settle().traces(), tab.link
     assert link.text("phi") == tab.box("phi").input_value()
@@ -101,7 +110,7 @@ def test_a_bad_link_keeps_its_good_values(tab):
     tab.open(
         "saturation?view=series&mu=abc&alpha=2&bogus=1&change=5:pi:0.1&change=oops&utm_source=x"
     )
-    assert "not a number" in tab.text('[data-control="mu"]')
+    assert "not a number" in tab.text("#control-mu")
     assert "“bogus” is not a field" in tab.text("#status")
     assert str(tab.link) == "view=series&alpha=2&change=5:pi:0.1"
     assert_plot_follows_link(tab, "saturation", "With addiction (A)", "A")
@@ -123,7 +132,7 @@ def test_reset_and_balanced_shares(tab):
 
 def test_switching_the_reading_of_n_keeps_shared_values(tab):
     tab.open("education?alpha=0.9&N=2").choose("variant", "live-n")
-    tab.wait_for("() => !document.querySelector('[data-control=N]')")
+    assert not tab.control("N").count()
     assert (tab.settle().box("init.S").input_value(), tab.box("alpha").input_value()) == (
         "600",
         "0.9",
@@ -143,10 +152,10 @@ def test_zoom_hidden_traces_and_locked_axes_survive_an_update(tab):
     assert zoomed[0][0] > 0
     assert tab.type("alpha", "0.02").ranges() == zoomed
     assert tab.traces()[0]["visible"] is False
-    whole = tab.click("Unzoom").ranges()
+    whole = tab.tool("Unzoom").ranges()
     assert whole[0] == [0, 400]
-    assert tab.click("Lock axes").type("alpha", "2").ranges() == whole
-    assert tab.click("Lock axes").ranges() != whole
+    assert tab.tool("Lock axes").type("alpha", "2").ranges() == whole
+    assert tab.tool("Lock axes").ranges() != whole
 
 
 def test_clicks_add_a_start_and_move_the_scenario(tab):
@@ -158,21 +167,21 @@ def test_clicks_add_a_start_and_move_the_scenario(tab):
         for trace in tab.traces()
         if trace["name"] == "Other starts"
     )
-    tab.click("Regime map", "tab").click_plot(0.2, 0.004)
+    tab.view("regimes").click_plot(0.2, 0.004)
     assert float(tab.box("kappa").input_value()) == pytest.approx(0.2, abs=0.002)
     assert "Region 1" in " ".join(tab.text(".remarks").split())
 
 
 def test_sweeps_take_values_or_a_range_and_each_view_keeps_its_own(tab):
-    tab.open("saturation").choose("vary", "pi").enter("values", "0,1; 0,2")
+    tab.open("saturation?view=sweep").choose("vary", "pi").enter("values", "0,1; 0,2")
     assert [trace["name"] for trace in tab.traces()] == ["π = 0.1", "π = 0.2", "This scenario"]
     assert [trace["name"] for trace in tab.enter("sweep.count", "3").traces()][:3] == [
         "π = 0.1",
         "π = 0.15",
         "π = 0.2",
     ]
-    assert "transcritical at β" in tab.click("Bifurcation", "tab").text(".summary")
-    assert len(tab.click("Sweep", "tab").traces()) == 4
+    assert "transcritical at β" in tab.view("bifurcation").text(".summary")
+    assert len(tab.view("sweep").traces()) == 4
     assert "cannot be" in tab.enter("from", "-1").text("#options")
 
 
@@ -183,25 +192,25 @@ def test_three_axes(tab):
 
 
 def test_a_chart_as_a_table_a_file_and_a_picture(tab):
-    tab.open("relapse?view=series").click("Table")
+    tab.open("relapse?view=series").tool("Table")
     assert tab.page.locator(".chart-table tbody tr").first.inner_text().split() == [
         "0",
         "0.9",
         "0.1",
         "0",
     ]
-    last = tab.download("CSV").decode().splitlines()[-1].split(",")
+    last = tab.download("CSV", Tab.tool).decode().splitlines()[-1].split(",")
     assert list(map(float, last)) == pytest.approx([50000, 0.281083914, 0.196413337, 0.522502749])
-    assert tab.download("PNG").startswith(b"\x89PNG")
-    assert b"With addiction (A)" in tab.download("SVG")
+    assert tab.download("PNG", Tab.tool).startswith(b"\x89PNG")
+    assert b"With addiction (A)" in tab.download("SVG", Tab.tool)
 
 
 @pytest.mark.parametrize("name", PAPERS)
 def test_every_preset_opens(tab, name):
     tab.open(name)
     for preset in PAPERS[name].presets:
-        tab.page.locator("#preset").select_option(preset.id)
-        assert preset.ours in tab.settle().text("#caption")
+        tab.pick(tab.page.get_by_role("textbox", name="Preset from the paper"), preset.id)
+        assert preset.ours in tab.settle().text(".caption")
         assert load_scenario(name, tab.link) == load_scenario(name, preset.query)
         assert tab.text("#status") == ""
         assert any(len(trace["x"]) > 1 for trace in tab.traces())
@@ -229,6 +238,7 @@ def test_a_long_job_shows_progress_and_leaves_the_controls_alive(tab):
         "",
         *PAPERS,
         "custom",
+        "custom?view=model",
         "relapse?view=compare&change=5:phi:1",
         "education?view=model",
         "relapse?view=briefing",
@@ -250,7 +260,7 @@ def test_the_quick_drawing_is_what_plotly_draws(tab, view):
     tab.page.evaluate("() => { window.react = Plotly.react; Plotly.react = () => {}; }")
     quick = tab.type("nu", "0.77").page.evaluate(_OUTLINES)
     tab.page.evaluate("() => { Plotly.react = react; }")
-    tab.click("Unzoom").page.locator(".plot").hover(position={"x": 5, "y": 5})
+    tab.tool("Unzoom").page.locator(".plot").hover(position={"x": 5, "y": 5})
     caught_up = tab.settle().page.evaluate(_OUTLINES)
     tab.open(f"relapse?{tab.link}").traces()
     full = tab.page.evaluate(_OUTLINES)

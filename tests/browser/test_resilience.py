@@ -79,18 +79,15 @@ def test_two_replicas_behind_nginx_under_a_prefix(open_tab, tmp_path):
         url = f"http://127.0.0.1:{port}/models"
         wait_until_up(f"{url}/healthz", proxy)
 
-        tab = open_tab(url).open("").click("Relapse", "link").click("Time series", "tab")
+        tab = open_tab(url).open("").click("Relapse", "link").view("series")
         tab.drag("kappa", 30, 12)
         assert_plot_follows_link(tab.settle(), "relapse", "With addiction (A)", "A")
-        assert "died out" in tab.click("Stochastic", "tab").text(".summary")
-        assert (
-            f'href="{url}/relapse?'
-            in tab.click("Briefing", "tab").download("Download as HTML").decode()
-        )
+        assert "died out" in tab.view("ensemble").text(".summary")
+        assert f'href="{url}/relapse?' in tab.view("briefing").download("Download as HTML").decode()
         served = {
             line.split()[0]
             for line in (tmp_path / "access.log").read_text().splitlines()
-            if "_live" in line
+            if "_dash-update-component" in line
         }
         assert served == {f"127.0.0.1:{replica.port}" for replica in replicas}
 
@@ -99,5 +96,5 @@ def test_two_replicas_behind_nginx_under_a_prefix(open_tab, tmp_path):
         for worker in (*replicas[0].workers(), replicas[0].process):
             worker.kill()
         assert_plot_follows_link(
-            tab.click("Time series", "tab").nudge("phi", 3), "relapse", "With addiction (A)", "A"
+            tab.view("series").nudge("phi", 3), "relapse", "With addiction (A)", "A"
         )

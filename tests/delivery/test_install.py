@@ -40,7 +40,7 @@ def assert_whole(url, server):
 def installed(tmp_path_factory):
     """Installed from a git URL, which builds the wheel. Dependencies come from this environment."""
     source, target = tmp_path_factory.mktemp("source"), tmp_path_factory.mktemp("installed")
-    ignored = shutil.ignore_patterns(".*", "__pycache__", "tests")
+    ignored = shutil.ignore_patterns(".*", "__pycache__", "node_modules", "tests")
     shutil.copytree(ROOT, source, ignore=ignored, dirs_exist_ok=True)
     identity = ["-c", "user.name=Test", "-c", "user.email=test@example.invalid"]
     for step in (["init"], ["add", "."], [*identity, "commit", "-m", "Copy"]):

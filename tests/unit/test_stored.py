@@ -4,11 +4,10 @@ import json
 
 import pytest
 
-from components.page import page_update
-from components.page.page_update import PageRequest
 from models.base.query import Query
 from models.catalogue import load_scenario, scenario_file
 from models.scenario import quantity_fields
+from tests.page import Page
 from tests.support import ROOT
 
 STORED = ROOT / "tests" / "stored"
@@ -18,7 +17,9 @@ LINKS = {link["model"]: link for link in json.loads((STORED / "links.json").read
 @pytest.mark.parametrize("name", LINKS)
 def test_a_stored_link_opens_and_gives_its_numbers(api, name):
     query, end = LINKS[name]["query"], LINKS[name]["end"]
-    assert "content" in page_update.whole(PageRequest(name, query))
+    page = Page(name, query)
+    assert page.charts
+    assert (page.complaints, page.link.pairs) == ([], Query(query).pairs)
     series = api(f"{name}/trajectory.json?{query}")["series"]
     assert {key: values[-1] for key, values in series.items()} == pytest.approx(end, rel=1e-3)
 

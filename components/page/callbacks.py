@@ -1,0 +1,72 @@
+"""From the controls to the charts, in two callbacks.
+
+    sliders, boxes, menus, tabs, forms -> page.onInput -> "ask" -> update_page -> "reply"
+                                               ^-----------------------------------'
+
+The clientside one writes "ask" only while no request is out (assets/gate.js), so a drag redraws as
+fast as the server answers and its last value always wins. It also draws the reply's charts.
+"""
+
+from typing import Any
+
+from dash import (
+    ALL,
+    ClientsideFunction,
+    Input,
+    Output,
+    State,
+    callback,
+    clientside_callback,
+    no_update,
+)
+
+from components.page import update
+from components.page.addresses import page_address
+from components.page.visit import Browser
+
+Json = dict[str, Any]
+
+clientside_callback(
+    ClientsideFunction("page", "start"), Output("link", "data"), Input("page-config", "data")
+)
+clientside_callback(
+    ClientsideFunction("page", "onInput"),
+    Input({"slider": ALL}, "value"),
+    Input({"box": ALL}, "value"),
+    Input({"option": ALL, "clears": ALL, "entry": ALL}, "value"),
+    Input({"choice": ALL}, "value"),
+    Input({"button": ALL, "argument": ALL, "label": ALL}, "n_clicks"),
+    Input({"form": ALL}, "n_clicks"),
+    Input({"form": ALL, "entry": ALL, "kind": "box"}, "n_submit"),
+    Input({"prose": ALL}, "followed"),
+    Input("pause", "checked"),
+    Input("edit", "data"),
+    Input("reply", "data"),
+    State({"form": ALL, "entry": ALL, "kind": ALL}, "value"),
+    prevent_initial_call=True,
+)
+
+
+@callback(
+    Output("reply", "data"),
+    Output("answer", "markup"),
+    Input("ask", "data"),
+    State("table", "data"),
+    State("kept", "data"),
+    prevent_initial_call=True,
+)
+def update_page(ask: Json, table: Json | None, kept: Json | None) -> tuple[Json, Any]:
+    """The charts and the headline for the newest scenario, with whatever else has changed."""
+    browser = Browser(page_address(ask["visit"]["model_id"]), table, kept)
+    reply = update.respond(ask, browser)
+    return reply, reply.pop("answer", no_update)
+
+
+# Zooming, hiding and pointing need no server. A click that sets a value joins the gate's queue.
+for _function, _input in {
+    "onTool": Input({"chart": ALL, "tool": ALL, "name": ALL}, "n_clicks"),
+    "onZoom": Input({"graph": ALL}, "relayoutData"),
+    "onClick": Input({"graph": ALL}, "clickData"),
+    "onHover": Input({"graph": ALL}, "hoverData"),
+}.items():
+    clientside_callback(ClientsideFunction("charts", _function), _input, prevent_initial_call=True)
