@@ -15,10 +15,10 @@ from models.analysis.summary import (
     counted_run,
     summary,
 )
+from models.analysis.trajectory import late_change_notes
 from models.base.numbers import percent, rounded
 from models.base.result_table import Cell, ResultTable
 from models.requests.compare import Named, read_comparison
-from models.requests.warnings import late_change_notes
 
 # So that print in grey still reads.
 _DASHES: tuple[Dash, ...] = ("dash", "solid", "solid", "dashdot", "dot")

@@ -34,6 +34,7 @@ class MethodStudy:
     step_sizes: Array
     errors: Array
     order: float | None
+    warnings: tuple[str, ...] = ()
 
 
 @cached
@@ -50,10 +51,10 @@ def study(scenario: Scenario) -> MethodStudy:
         limits.require(
             scenario.t_end / h, _MOST_STEPS, "steps", "h", "Use a larger step or a shorter horizon."
         )
-        simulate(replace(scenario, solver="abm5", h=h))  # refuses a step that is too coarse
-        first = problem.segments[0]
-        steps = abm.march(problem, first, problem.start, h)
-        stages = abm.runge_kutta_stages(problem.rhs.bind(first.values), problem.start, h)
+        run = simulate(replace(scenario, solver="abm5", h=h))  # refuses a step that is too coarse
+        marcher = abm.Marcher(problem, h)
+        steps = marcher.march(problem.table[0], problem.start)
+        stages = marcher.first_stages(problem.table[0], steps)
         times = np.unique(np.append(np.arange(0, scenario.t_end, 4 * h), scenario.t_end))
         accurate = ode.solve(problem, _REFERENCE_TOLERANCE)(times)
         sizes = h * np.array(_STEP_MULTIPLES)
@@ -66,11 +67,13 @@ def study(scenario: Scenario) -> MethodStudy:
     if len(clean) == 2:
         order = float(np.diff(np.log(errors[clean]))[0] / np.diff(np.log(sizes[clean]))[0])
     t = h * np.arange(len(steps.states))
-    return MethodStudy(h, stages, t, steps.states, steps.predicted, sizes, errors, order)
+    return MethodStudy(
+        h, stages, t, steps.states, steps.predicted, sizes, errors, order, run.warnings
+    )
 
 
 def _error(problem: Problem, h: float, times: Array, accurate: Array) -> float:
     try:
         return relative_error(abm.solve(problem, h)(times), accurate)
-    except (ArithmeticError, ValueError):
+    except OverflowError:
         return np.inf

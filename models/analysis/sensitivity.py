@@ -1,27 +1,31 @@
 """Uncertainty in the parameters: Latin hypercube samples, PRCC and bands."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import stdtr
 
+from models.analysis.batch import Batch, simulate_many
 from models.analysis.conditions import Conditions
+from models.analysis.curves import peaks
 from models.analysis.draws import Draws, Range
 from models.analysis.outcome import find_outcome
 from models.analysis.reproduction import reproduction_numbers, threshold
-from models.analysis.summary import COUNTED_IN_PEOPLE, measure, simulate_counted
+from models.analysis.summary import COUNTED_IN_PEOPLE, counters
 from models.analysis.trajectory import peak, simulate, trajectory
 from models.base import budget, limits
-from models.base.arrays import Array
+from models.base.arrays import Array, quantiles
 from models.base.cache import cached
-from models.base.query import Query
 from models.errors import InputError, ModelError, NotApplicableError, SolveError
+from models.model.system import Counters
 from models.scenario import Scenario
+from models.solvers.problem import Problem
 
 OUTPUTS = {"R0": "R0", "peak": "the peak", "long-run": "the long-run level"}
-SEED_LIMIT = 2**32 - 1
 _BATCH = 500
+_NUMBERS_TOGETHER = 100_000  # of samples that are solved in one go, which fit the processor's cache
 
 
 @dataclass(frozen=True)
@@ -42,14 +46,6 @@ class Sampling:
         """The percentage of the runs that a band or a range holds."""
         return 95 if self.draws else 90
 
-    @classmethod
-    def from_query(cls, query: Query, samples: int = 1000) -> "Sampling":
-        return cls(
-            query.integer("samples", samples, 10, limits.SAMPLES),
-            query.number("spread", cls.spread, 1e-4, 0.99),
-            query.integer("seed", cls.seed, 0, SEED_LIMIT),
-        )
-
 
 @dataclass(frozen=True)
 class Correlation:
@@ -64,6 +60,7 @@ class Sensitivity:
     outputs: Array
     prcc: dict[str, Correlation]
     note: str = ""
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -77,6 +74,7 @@ class Band:
     low: Array
     high: Array
     peaks: Array
+    warnings: tuple[str, ...] = ()
 
 
 def draw(conditions: Conditions, sampling: Sampling) -> Array:
@@ -151,22 +149,61 @@ def _base(scenario: Scenario) -> Conditions:
     return Conditions.of(replace(scenario, changes=()))
 
 
-def sampled_scenarios(scenario: Scenario, sampling: Sampling) -> list[Scenario]:
-    if sampling.draws:
-        budget.expect_long()
-        return sampling.draws.scenarios(scenario)
-    # Samples use the automatic solver: a fixed step that suits one may not suit the next.
-    sets = draw(_base(scenario), sampling).tolist()
-    try:
-        return [replace(scenario, values=tuple(values), solver="auto", h=None) for values in sets]
-    except InputError as error:
-        raise NotApplicableError(
-            f"In one of the samples: {error} Lower the spread.", "spread"
-        ) from None
+def _automatic(scenario: Scenario) -> Scenario:
+    """Samples use the automatic solver: a fixed step that suits one may not suit the next."""
+    return replace(scenario, solver="auto", h=None)
 
 
-def _failed(error: ModelError) -> SolveError:
+def _quantities(scenario: Scenario, sampling: Sampling) -> tuple[list[str], Array]:
+    """What the samples set, and a row of values for each."""
+    if not sampling.draws:
+        names = [parameter.field for parameter in scenario.model.parameters]
+        return names, draw(_base(scenario), sampling)
+    budget.expect_long()
+    columns = sampling.draws.around(scenario)
+    return list(columns), np.column_stack(list(columns.values()))
+
+
+def _failed(error: ModelError) -> ModelError:
+    if isinstance(error, InputError):
+        return NotApplicableError(f"In one of the samples: {error} Lower the spread.", "spread")
     return SolveError(f"One of the samples could not be solved. {error}", error.field)
+
+
+def sampled_scenarios(scenario: Scenario, sampling: Sampling) -> list[Scenario]:
+    names, rows = _quantities(scenario, sampling)
+    base = _automatic(scenario)
+    try:
+        return [base.set(dict(zip(names, row, strict=True))) for row in rows.tolist()]
+    except InputError as error:
+        raise _failed(error) from None
+
+
+def _sampled_runs(
+    scenario: Scenario, sampling: Sampling, grid: Array, counters: Counters = ()
+) -> Iterator[tuple[Batch, Array, Array]]:
+    """Some of the samples at a time: their runs, levels of addiction and peaks."""
+    names, rows = _quantities(scenario, sampling)
+    base, model = _automatic(scenario), scenario.model
+    edges = Problem.of(base).edges
+    together = 1 + _NUMBERS_TOGETHER // (len(grid) * len(scenario.start))
+    for first in budget.progress(range(0, len(rows), together)):
+        part = rows[first : first + together]
+        batch = simulate_many(base, names, part, grid, counters)
+        for error in batch.failures.values():
+            raise _failed(error)
+        levels = batch.states[..., : len(scenario.start)] @ model.focus_weights
+        heights = peaks(grid, levels, edges)[:, 1]
+        if model.system.switches():
+            # A peak can lie at a corner that moves with the parameters, and so off the grid.
+            samples = (base.set(dict(zip(names, row, strict=True))) for row in part.tolist())
+            heights = np.array([_own_peak(sample) for sample in samples])
+        yield batch, levels, heights
+
+
+def _own_peak(scenario: Scenario) -> float:
+    run = simulate(scenario)
+    return peak(scenario, run.t, run.states @ scenario.model.focus_weights)[1]
 
 
 @cached
@@ -181,30 +218,31 @@ def band(scenario: Scenario, sampling: Sampling) -> Band:
     limits.require(
         math.prod(shape), limits.STORED_VALUES, "stored values", "samples", "Use fewer samples."
     )
-    states, peaks = np.empty(shape, np.float32), np.empty(sampling.samples)
-    for index, sample in enumerate(budget.progress(sampled_scenarios(scenario, sampling))):
-        try:
-            run = simulate(sample, grid)
-        except SolveError as error:
-            raise _failed(error) from None
-        level = run.states @ scenario.model.focus_weights
-        states[:-1, :, index], states[-1, :, index] = run.states[kept].T, level[kept]
-        peaks[index] = peak(sample, grid, level)[1]
-    tails = (50 - sampling.level / 2, 50 + sampling.level / 2)
-    low, high = np.transpose([np.percentile(each, tails, axis=1) for each in states], (1, 2, 0))
-    return Band(grid[kept], low, high, peaks)
+    states, tops, warnings, done = np.empty(shape, np.float32), [], {}, 0
+    for batch, levels, heights in _sampled_runs(scenario, sampling, grid):
+        part = states[..., done : done + len(levels)]
+        part[:-1], part[-1] = batch.states[:, kept].T, levels[:, kept].T
+        done += len(levels)
+        tops.append(heights)
+        warnings |= dict.fromkeys(batch.warnings)
+    tails = (0.5 - sampling.level / 200, 0.5 + sampling.level / 200)
+    low, high = (ends.T for ends in quantiles(states[..., :done], tails))
+    return Band(grid[kept], low, high, np.concatenate(tops), tuple(warnings))
 
 
 @cached
 def run_sensitivity(scenario: Scenario, sampling: Sampling, output: str) -> Sensitivity:
     """For "peak" or "long-run", from the same samples as the band."""
+    warnings: tuple[str, ...] = ()
     if output == "peak":
-        outputs = band(scenario, sampling).peaks
+        spread = band(scenario, sampling)
+        outputs, warnings = spread.peaks, spread.warnings
     else:
         samples = budget.progress(sampled_scenarios(scenario, sampling))
         outputs = np.array([find_outcome(sample).level for sample in samples], dtype=float)
     conditions = _base(scenario)
-    return _correlate(conditions, draw(conditions, sampling), outputs, OUTPUTS[output])
+    result = _correlate(conditions, draw(conditions, sampling), outputs, OUTPUTS[output])
+    return replace(result, warnings=warnings)
 
 
 def sensitivity(
@@ -218,10 +256,16 @@ def sensitivity(
 @cached
 def sampled_measures(scenario: Scenario, sampling: Sampling) -> dict[str, Array]:
     """Each sample's summary. Scenarios under one `sampling` are paired sample by sample."""
-    try:
-        samples = budget.progress(sampled_scenarios(scenario, sampling))
-        rows = [measure(sample, simulate_counted(sample)) for sample in samples]
-    except SolveError as error:
-        raise _failed(error) from None
-    present = [name for name in COUNTED_IN_PEOPLE if rows[0][name] is not None]
-    return {name: np.array([row[name] for row in rows]) for name in present}
+    model, size = scenario.model, len(scenario.start)
+    runs = _sampled_runs(scenario, sampling, trajectory(_automatic(scenario)).t, counters(model))
+    table = np.concatenate(
+        [
+            np.column_stack([heights, levels[:, -1], batch.states[:, -1, size:]])
+            for batch, levels, heights in runs
+        ]
+    )
+    measures = dict(zip(COUNTED_IN_PEOPLE, table.T, strict=True))
+    for name, flows in zip(("new_cases", "deaths"), counters(model), strict=True):
+        if not flows:
+            del measures[name]
+    return measures

@@ -2,19 +2,17 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
+from models.analysis.batch import trajectories
 from models.analysis.bifurcation import main_parameter
 from models.analysis.trajectory import Trajectory, trajectory
 from models.base import budget, limits
 from models.base.arrays import Values
-from models.base.numbers import check_range, exact
-from models.base.query import Query, blame
-from models.errors import SolveError
+from models.base.numbers import exact
+from models.errors import SolveError, blame
 from models.model import Model
 from models.scenario import Scenario, quantity_bounds
 
-_DEFAULT_COUNT = 5
+_TOGETHER = 20
 
 
 @dataclass(frozen=True)
@@ -42,22 +40,6 @@ def default_values(scenario: Scenario, name: str) -> Values:
     return tuple(sorted({min(max(value, low), high) for value in spread}))
 
 
-def read_request(scenario: Scenario, query: Query) -> tuple[str, Values]:
-    name = query.text("vary", opening_quantities(scenario.model)[0])
-    if name != "order" and not name.startswith("init."):
-        name = scenario.model.parameter(name, "vary").field
-    low, high = quantity_bounds(scenario.model, name, "vary")
-    values = default_values(scenario, name)
-    if "values" in query:
-        values = query.numbers("values", (), limits.SWEEP_VALUES)
-    elif any(field in query for field in ("from", "to", "sweep.count")):
-        first = query.number("from", min(values), low, high)
-        last = query.number("to", max(values), low, high)
-        count = query.integer("sweep.count", _DEFAULT_COUNT, 2, limits.SWEEP_VALUES)
-        values = tuple(float(f"{value:.12g}") for value in np.linspace(first, last, count))
-    return name, tuple(check_range(value, low, high, name, "values") for value in values)
-
-
 def varied(scenario: Scenario, name: str, value: float) -> Scenario:
     if name.startswith("init."):
         return scenario.starting_from({name.removeprefix("init."): value})
@@ -66,14 +48,31 @@ def varied(scenario: Scenario, name: str, value: float) -> Scenario:
 
 def sweep(scenario: Scenario, name: str, values: Values, times: Values | None = None) -> Sweep:
     limits.require(len(values), limits.SWEEP_VALUES, "values", "values")
-    points = len(values) * len(times or ()) * len(scenario.start)
-    limits.require(points, limits.SWEEP_POINTS, "reported numbers", "times", "Ask for fewer times.")
-    runs = []
-    for value in budget.progress(values):
-        with blame("values"):
-            member = varied(scenario, name, value)
-        try:
-            runs.append(trajectory(member, times) if times else trajectory(member))
-        except SolveError as error:
-            raise SolveError(f"At {name} = {exact(value)}: {error}", error.field) from None
+    with blame("values"):
+        members = [varied(scenario, name, value) for value in values]
+    runs: list[Trajectory] = []
+    for first in budget.progress(range(0, len(values), _TOGETHER)):
+        part = slice(first, first + _TOGETHER)
+        runs += _solved(name, values[part], members[part], times)
+        limits.require(
+            sum(run.states.size for run in runs),
+            limits.SWEEP_POINTS,
+            "reported numbers or more",
+            "times" if times else "values",
+            "Ask for fewer times." if times else "Use fewer values or interventions.",
+        )
     return Sweep(name, values, tuple(runs))
+
+
+def _solved(
+    name: str, values: Values, members: list[Scenario], times: Values | None
+) -> tuple[Trajectory, ...]:
+    try:
+        return trajectories(tuple(members), times)
+    except SolveError:
+        for value, member in zip(values, members, strict=True):
+            try:
+                trajectory(member, times)
+            except SolveError as error:
+                raise SolveError(f"At {name} = {exact(value)}: {error}", error.field) from None
+        raise

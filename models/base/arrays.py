@@ -29,3 +29,14 @@ def least_step(matrices: Array, residuals: Array) -> Array:
     rows[rows == 0] = 1.0
     step = np.linalg.pinv(matrices / rows, rcond=1e-13) @ (residuals[..., None] / rows)
     return np.where(usable[..., None], step[..., 0], np.nan)
+
+
+def quantiles(values: Array, shares: Values) -> list[Array]:
+    """As `np.quantile` along the last axis, which is sorted in place: that is much quicker."""
+    values.sort(axis=-1)
+    last, found = values.shape[-1] - 1, []
+    for share in shares:
+        place, weight = divmod(share * last, 1)
+        below, above = (values[..., min(int(place) + more, last)].astype(float) for more in (0, 1))
+        found.append(below + weight * (above - below))
+    return found

@@ -30,7 +30,9 @@ INT, FLOAT, BOOL = types.int64, types.float64, types.boolean
 VECTOR, MATRIX, STACK = (types.Array(FLOAT, dimensions, "C") for dimensions in (1, 2, 3))
 INTEGERS = types.Array(INT, 1, "C")
 # For arrays that are only read, which may then come from the cache of results.
-READ_VECTOR, READ_MATRIX = VECTOR.copy(readonly=True), MATRIX.copy(readonly=True)
+READ_VECTOR, READ_MATRIX, READ_STACK = (
+    kind.copy(readonly=True) for kind in (VECTOR, MATRIX, STACK)
+)
 
 _ROOT = Path(__file__).parents[2]
 _IMPORT = re.compile(r"^from (models[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
@@ -160,6 +162,24 @@ def evaluate(context: Any, address: Any, time: Any, state: Any, values: Any, out
         builder.call(builder.inttoptr(given[0], shape.as_pointer()), [given[1], *pointers])
 
     return types.void(INT, FLOAT, *arrays), generate
+
+
+@_intrinsic
+def flat(context: Any, array: Any) -> Any:
+    """A contiguous array as a vector. Numba's own `ravel` wants its runtime for allocation."""
+
+    def generate(target: Any, builder: Any, signature: Any, given: Any) -> Any:
+        source = target.make_array(array)(target, builder, given[0])
+        vector = target.make_array(VECTOR)(target, builder)
+        sizes = {
+            "shape": [source.nitems],
+            "strides": [source.itemsize],
+            "itemsize": source.itemsize,
+        }
+        target.populate_array(vector, data=source.data, meminfo=None, **sizes)
+        return vector._getvalue()
+
+    return (VECTOR(array), generate) if array.layout == "C" and array.dtype == FLOAT else None
 
 
 _interruption = threading.local()

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import NamedTuple, Self
 
-from models.analysis.ensemble import SIDE_BY_SIDE, Ensemble, Settings, ensemble
+from models.analysis.ensemble import SIDE_BY_SIDE, Ensemble, EnsembleSettings, ensemble
 from models.base import budget, limits
 from models.base.arrays import Array, Values
 from models.base.fields import Choice, Integer, Number, Numbers
@@ -23,7 +23,7 @@ POPULATION = Integer(
     hint="10⁴, 10⁵, 10⁶",
     size=11,
 )
-RUNS = Integer("runs", "Runs", "The number of runs", 1, limits.RUNS, Settings.runs, size=5)
+RUNS = Integer("runs", "Runs", "The number of runs", 1, limits.RUNS, EnsembleSettings.runs, size=5)
 STEP = Number(
     "dt",
     "Step",
@@ -77,13 +77,13 @@ class EnsembleRequest(Analysis):
     )
 
     scenario: Scenario
-    settings: Settings
+    settings: EnsembleSettings
     starts: Values = ()
 
     @classmethod
     def read(cls, inputs: Inputs) -> Self:
         query = inputs.query
-        settings = Settings(
+        settings = EnsembleSettings(
             population=POPULATION.read(query, _own_population(inputs.scenario)),
             runs=RUNS.read(query),
             seed=SEED.read(query),

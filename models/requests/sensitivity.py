@@ -82,7 +82,7 @@ class SensitivityRequest(Analysis):
             correlation = (found.value, found.p) if found else (None, None)
             rows.append([name, indices.get(name), *correlation])
         columns = ["parameter", "elasticity of R0", f"prcc with {self.output}", "p"]
-        warnings = [result.note] if result.note else []
+        warnings = [*result.warnings, *filter(None, [result.note])]
         return Answer(json, lambda: ResultTable(columns, rows), warnings)
 
 

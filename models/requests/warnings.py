@@ -2,16 +2,8 @@
 
 from collections.abc import Iterable
 
+from models.analysis.trajectory import late_change_notes
 from models.scenario import Scenario
-
-
-def late_change_notes(scenario: Scenario) -> list[str]:
-    return [
-        f"“{change.sentence(scenario.model)}” begins at or after the horizon, so the time "
-        "series does not show it."
-        for change in scenario.changes
-        if change.time >= scenario.t_end
-    ]
 
 
 def all_warnings(scenario: Scenario, of_result: Iterable[str] = ()) -> list[str]:

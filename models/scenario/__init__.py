@@ -77,13 +77,19 @@ class Scenario:
         if self.changes:
             self._check_changes()
 
-    def _check_changes(self) -> None:
-        for change in self.changes:
-            self.model.parameter_index(change.parameter, "change")
+    @property
+    def checked_times(self) -> list[float]:
+        """When the parameters under the interventions are checked against their bounds."""
         times = self.change_times
         if self.is_phased:
             # Ramps that overlap multiply, so the extreme can lie anywhere between two edges.
             times += [a + share * (b - a) for a, b in pairwise(times) for share in _RAMP_CHECKS]
+        return times
+
+    def _check_changes(self) -> None:
+        for change in self.changes:
+            self.model.parameter_index(change.parameter, "change")
+        times = self.checked_times
         in_force = {time: self.values_at(time) for time in times}
         for change in self.changes:
             index = self.model.parameter_index(change.parameter)

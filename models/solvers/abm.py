@@ -7,49 +7,106 @@ a stiff problem: the step must resolve the fastest rate for the whole run.
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
-from models.base import budget, limits
-from models.base.arrays import Array, Values
-from models.scenario import Segment
+from models.base import limits
+from models.base.arrays import Array
+from models.base.compiled import FLOAT, MATRIX, READ_VECTOR, VECTOR, flat, inner, kernel
+from models.solvers.job import Job
 from models.solvers.problem import Problem, Solution
+from models.solvers.stretch import BEGIN, END, copy, evaluate_in, fire_events
+from models.solvers.watch import RECORDS, RUNNING, Record, spend
 
 # Newest slope first.
 PREDICTOR = np.array([1901, -2774, 2616, -1274, 251]) / 720
 CORRECTOR = np.array([251, 646, -264, 106, -19]) / 720
 STARTING_STEPS = 4
+_HISTORY = STARTING_STEPS + 1
 
-_STAGES = (
-    (1 / 4,),
-    (1 / 8, 1 / 8),
-    (0, -1 / 2, 1),
-    (3 / 16, 0, 0, 9 / 16),
-    (-3 / 7, 2 / 7, 12 / 7, -12 / 7, 8 / 7),
+_NODES = np.array([0, 1 / 4, 1 / 4, 1 / 2, 3 / 4, 1])
+# A row for each stage, then the weights of the whole step.
+_STAGES = np.array(
+    [
+        [0, 0, 0, 0, 0, 0],
+        [1 / 4, 0, 0, 0, 0, 0],
+        [1 / 8, 1 / 8, 0, 0, 0, 0],
+        [0, -1 / 2, 1, 0, 0, 0],
+        [3 / 16, 0, 0, 9 / 16, 0, 0],
+        [-3 / 7, 2 / 7, 12 / 7, -12 / 7, 8 / 7, 0],
+        [7 / 90, 0, 32 / 90, 12 / 90, 32 / 90, 7 / 90],
+    ]
 )
-_STAGE_WEIGHTS = np.array([7, 0, 32, 12, 32, 7]) / 90
+_ON_A_STEP = 1e-9  # a time within this share of a step from its end is taken to be there
 
 
-def runge_kutta_stages(
-    rhs: Callable[[Array], Array | Values], state: Array, h: float | Array
-) -> Array:
-    """The six slopes k1 to k6."""
-    slopes = np.empty((6, *state.shape))
-    flat = slopes.reshape(6, -1)
-    slopes[0] = rhs(state)
-    for count, weights in enumerate(_STAGES, start=1):
-        slopes[count] = rhs(state + h * np.dot(weights, flat[:count]).reshape(state.shape))
-    return slopes
+@inner
+def _runge_kutta(
+    job: Record, row: Array, elapsed: float, h: float, state: Array, stages: Array, out: Array
+) -> None:
+    for stage in range(len(_STAGES)):
+        for index in range(len(state)):
+            change = 0.0
+            for earlier in range(stage):
+                change += _STAGES[stage, earlier] * stages[earlier, index]
+            out[index] = state[index] + h * change
+        if stage < len(_NODES):
+            evaluate_in(job.rhs, row, elapsed + _NODES[stage] * h, out, stages[stage])
 
 
-def runge_kutta_step(
-    rhs: Callable[[Array], Array | Values], state: Array, h: float | Array
-) -> Array:
-    slopes = runge_kutta_stages(rhs, state, h).reshape(6, -1)
-    return state + h * (_STAGE_WEIGHTS @ slopes).reshape(state.shape)
+@kernel(RECORDS, VECTOR, FLOAT, MATRIX, MATRIX, MATRIX, MATRIX)
+def _march(
+    records: Array,
+    row: Array,
+    h: float,
+    states: Array,
+    predicted: Array,
+    slopes: Array,
+    stages: Array,
+) -> None:
+    """Fill the rows of `states` after the first. `slopes` holds the newest five, in rotation."""
+    job = records[0]
+    fire_events(job.jumps, row, job.compartments, states[0], flat(stages))
+    for step in range(1, len(states)):
+        evaluate_in(job.rhs, row, (step - 1) * h, states[step - 1], slopes[(step - 1) % _HISTORY])
+        spend(job, 2)
+        if job.status != RUNNING:
+            return
+        if step <= STARTING_STEPS:
+            _runge_kutta(job, row, (step - 1) * h, h, states[step - 1], stages, states[step])
+            continue
+        for index in range(states.shape[1]):
+            guess, known = 0.0, 0.0
+            for back in range(1, _HISTORY + 1):
+                slope = slopes[(step - back) % _HISTORY, index]
+                guess += PREDICTOR[back - 1] * slope
+                known += CORRECTOR[back] * slope if back < _HISTORY else 0.0
+            predicted[step, index] = states[step - 1, index] + h * guess
+            states[step, index] = states[step - 1, index] + h * known
+        evaluate_in(job.rhs, row, step * h, predicted[step], stages[0])
+        for index in range(states.shape[1]):
+            states[step, index] += h * CORRECTOR[0] * stages[0, index]
+
+
+@kernel(RECORDS, VECTOR, FLOAT, MATRIX, READ_VECTOR, MATRIX, MATRIX)
+def _between_steps(
+    records: Array, row: Array, h: float, states: Array, times: Array, stages: Array, out: Array
+) -> None:
+    """Part of a Runge-Kutta step keeps fifth order, which interpolation would not."""
+    job = records[0]
+    for place in range(len(times)):
+        elapsed = times[place] - row[BEGIN]
+        whole = max(0, min(int(elapsed / h + _ON_A_STEP), len(states) - 1))
+        if abs(elapsed - whole * h) > _ON_A_STEP * h:
+            _runge_kutta(
+                job, row, whole * h, elapsed - whole * h, states[whole], stages, out[place]
+            )
+            spend(job, len(_NODES))
+        else:
+            copy(states[whole], out[place])
+        if job.status != RUNNING:
+            return
 
 
 @dataclass(frozen=True)
@@ -60,61 +117,57 @@ class Steps:
     predicted: Array
 
 
-def march(problem: Problem, segment: Segment, state: Array, h: float) -> Steps:
-    count = math.floor((segment.end - segment.begin) / h + 1e-9)
-    rhs = problem.rhs.bind(segment.values)
-    # Slopes and states alternate, so one product gives the predictor and the corrector's history.
-    history = np.empty((2 * count + 2, len(state)))
-    predicted = np.full((count + 1, len(state)), np.nan)
-    weights = np.zeros((2, 10))
-    weights[0, ::2] = h * PREDICTOR[::-1]
-    weights[1, 2::2] = h * CORRECTOR[:0:-1]
-    weights[:, 9] = 1
-    newest = np.full(len(state), h * CORRECTOR[0])
-    history[0], history[1] = rhs(state), state
-    for step in range(1, count + 1):
-        row = 2 * step
-        if step <= STARTING_STEPS:
-            state = runge_kutta_step(rhs, state, h)
-        else:
-            both = weights.dot(history[row - 10 : row])
-            predicted[step] = guess = both[0]
-            state = both[1] + newest * rhs(guess)
-        history[row], history[row + 1] = rhs(state), state
-        if not step & 1023:
-            budget.check()
-            if not np.isfinite(state).all():
-                raise OverflowError
-    return Steps(history[1::2], predicted)
+class Marcher(Job):
+    """Steps of one size through the stretches of a problem."""
+
+    def __init__(self, problem: Problem, h: float) -> None:
+        super().__init__(problem, problem.rhs, most_steps=2**62)
+        self.h = h
+        self._stages = np.empty((len(_NODES), len(problem.start)))
+
+    def march(self, row: Array, state: Array) -> Steps:
+        count = math.floor((row[END] - row[BEGIN]) / self.h + _ON_A_STEP)
+        states, predicted = np.full((2, count + 1, len(state)), np.nan)
+        states[0] = state
+        slopes = np.empty((_HISTORY, len(state)))
+        _march(self.records, row, self.h, states, predicted, slopes, self._stages)
+        self.raise_if_stopped(state)
+        if not np.isfinite(states[-1]).all():
+            raise OverflowError
+        return Steps(states, predicted)
+
+    def states_at(self, row: Array, steps: Steps, times: Array) -> Array:
+        times, out = (
+            np.ascontiguousarray(times, float),
+            np.empty((len(times), len(steps.states[0]))),
+        )
+        _between_steps(self.records, row, self.h, steps.states, times, self._stages, out)
+        self.raise_if_stopped(steps.states[0])
+        return out
+
+    def first_stages(self, row: Array, steps: Steps) -> Array:
+        """The six slopes k1 to k6 of the first step."""
+        self.states_at(
+            row, Steps(steps.states[:1], steps.predicted), row[BEGIN] + np.array([self.h])
+        )
+        return self._stages.copy()
 
 
 def solve(problem: Problem, h: float) -> Solution:
     limits.require(
-        problem.segments[-1].end / h,
+        problem.horizon / h,
         limits.FIXED_STEPS,
         "steps",
         "h",
         "Use a larger step, a shorter horizon or the automatic solver.",
     )
-
-    def between_steps(segment: Segment, states: Array, times: Array) -> Array:
-        # Part of a Runge-Kutta step keeps fifth order, which interpolation would not.
-        elapsed = times - segment.begin
-        whole = np.minimum(np.floor(elapsed / h + 1e-9).astype(int), len(states) - 1)
-        result, rest = states[whole], elapsed - whole * h
-        off = np.abs(rest) > 1e-9 * h
-        if off.any():
-            rhs = partial(problem.rhs, values=segment.values)
-            result[off] = runge_kutta_step(rhs, result[off], rest[off, None])
-        return result
-
-    state, marched = problem.start, []
-    for segment in problem.segments:
-        marched.append(march(problem, segment, state, h).states)
-        state = between_steps(segment, marched[-1], np.array([segment.end]))[0]
+    marcher, state, marched = Marcher(problem, h), problem.start, []
+    for row in problem.table:
+        marched.append(marcher.march(row, state))
+        state = marcher.states_at(row, marched[-1], row[END : END + 1])[0]
 
     def solution(times: Array) -> Array:
-        by_segment = problem.times_by_segment(times)
-        return np.concatenate(list(map(between_steps, problem.segments, marched, by_segment)))
+        by_stretch = problem.times_by_stretch(times)
+        return np.concatenate(list(map(marcher.states_at, problem.table, marched, by_stretch)))
 
     return solution

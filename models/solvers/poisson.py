@@ -1,24 +1,24 @@
-"""Stochastic runs in whole people, by Poisson steps taken for all runs at once.
+"""Stochastic runs in whole people: exact where a compartment is small, in Poisson leaps elsewhere.
 
-Each step is the weak trapezoidal rule of Anderson and Mattingly: half a step at the present rates,
-then half a step at rates extrapolated from the midpoint. It is second order in means and
-variances, where one plain Poisson step is first order, so its steps can be much longer.
+Flows into and out of a small compartment happen one event at a time (Gillespie, "Exact Stochastic
+Simulation of Coupled Chemical Reactions"), for half a step before and after each leap of the rest.
+So the chance that a few cases die out is right, and a large population costs no more than a small.
+
+A leap is the rule of Anderson and Mattingly, "A Weak Trapezoidal Method for a Class of Stochastic
+Differential Equations": half a step at the present rates, then half a step at rates extrapolated
+from the midpoint. It is second order in means and variances, where one plain Poisson step is first
+order, so its steps can be much longer.
 """
-
-import math
-from collections.abc import Callable
 
 import numpy as np
 
-from models.base import budget, limits
-from models.base.arrays import Array, Values
+from models.base import compiled, limits
+from models.base.arrays import Array
 from models.errors import NotApplicableError, SolveError
 from models.scenario import Scenario
-from models.solvers.problem import flow_name
-
-# The share of a compartment that one default step may turn over.
-TURNOVER = 0.25
-_MOST_PEOPLE = 1e15
+from models.solvers import chance, leaps, watch
+from models.solvers.job import Job
+from models.solvers.problem import Problem, flow_name
 
 
 class PoissonRuns:
@@ -27,69 +27,47 @@ class PoissonRuns:
     def __init__(
         self, scenario: Scenario, start: Array, scale: float, runs: int, seed: int
     ) -> None:
-        self.model, self.scale = scenario.model, scale
-        self.people = np.tile(start, (runs, 1))
-        self.random = np.random.Generator(np.random.SFC64(seed))  # the draws are half the cost
-        self.moves = self.model.stoichiometry.T.copy()
-        self.takes = (self.moves < 0).astype(float)
-        self.steps = 0
+        self.model = model = scenario.model
+        self._job = Job(Problem.of(scenario), model.system.rates(), limits.STOCHASTIC_STEPS, scale)
+        self._runs = np.tile([*start, np.inf, 0.0], (runs, 1))
+        self._streams = chance.streams(seed, runs)
+        places = {name: index for index, name in enumerate((*model.compartment_names, ""))}
+        ends = [[places[flow.source], places[flow.target]] for flow in model.flows]
+        self._links = np.array(ends, np.int64).T.copy()
+        self._now = -1.0
 
-    def rates(self, flows: Callable[[Array], Array]) -> Array:
-        rates = flows(self.people / self.scale) * self.scale
-        if not rates.min() >= 0:
-            # 0/0 arises where a whole population has died out, and then nobody moves.
-            empty = (self.people @ self.takes.T == 0) & np.isnan(rates)
-            rates[empty] = 0
-            if not rates.min() >= 0:
-                flow = flow_name(self.model, int(np.argwhere(~(rates >= 0))[0, 1]))
-                raise NotApplicableError(
-                    f"The flow {flow} became negative or undefined, so it is no count of events. "
-                    "Write it as two flows, one in each direction."
-                )
-        return rates
+    @property
+    def people(self) -> Array:
+        return self._runs[:, :-2]
 
-    def fire(self, expected: Array) -> None:
-        if not expected.max() < _MOST_PEOPLE:
-            raise SolveError("The population grows without bound. Shorten the horizon.", "t_end")
-        events = self.random.poisson(expected).astype(float)
-        leaving = events @ self.takes
-        if (leaving > self.people).any():
-            self._ration(events, leaving)
-        self.people = self.people + events @ self.moves
+    def advance(self, times: Array, longest: float, adapt: bool) -> Array:
+        """The people at each of the next times, by time and run.
 
-    def _ration(self, events: Array, leaving: Array) -> None:
-        """Where more would leave than are there, those who are there are shared among the exits.
-
-        Clipping the compartment at zero instead would hand people who do not exist to the next.
+        Steps are at most `longest`; with `adapt`, also short enough for the busiest compartment.
         """
-        short = leaving > self.people
-        for source in np.flatnonzero(short.any(axis=0)):
-            runs = np.flatnonzero(short[:, source])
-            exits = np.flatnonzero(self.takes[:, source])
-            shares = events[np.ix_(runs, exits)] / leaving[runs, source, None]
-            present = self.people[runs, source].astype(np.int64)
-            events[np.ix_(runs, exits)] = self.random.multinomial(present, shares)
+        job, out = self._job, np.empty((len(times), *self.people.shape))
+        job["longest"] = longest
+        work = np.zeros((leaps.WORK_ROWS, max(len(self.model.flows), self._runs.shape[1])))
+        state = (self._runs, self._links, work, self._streams)
+        leaps.advance(job.records, job.problem.table, self._now, times, adapt, *state, out)
+        self._now = float(times[-1])
+        if job["status"] != watch.RUNNING:
+            raise self._failure(job["status"])
+        return out
 
-    @np.errstate(all="ignore")
-    def advance(self, duration: float, values: Values, longest: float, adapt: bool) -> None:
-        """Steps are at most `longest`; with `adapt`, also short enough for the busiest run."""
-        remaining, flows = duration, self.model.system.rates().bind_rows(values)
-        while remaining > 1e-9 * duration:
-            rates, step = self.rates(flows), longest
-            if adapt:
-                busiest = (
-                    rates @ self.takes / np.maximum(self.people, 1) * (self.people > 0)
-                ).max()
-                step = min(step, TURNOVER / max(busiest, 1e-300))
-            step = remaining / math.ceil(remaining / min(step, remaining) - 1e-9)
-            self.fire(rates * (step / 2))
-            self.fire(np.maximum(2 * self.rates(flows) - rates, 0) * (step / 2))
-            remaining -= step
-            self.steps += 1
-            budget.check()
-            if self.steps > limits.STOCHASTIC_STEPS:
-                raise SolveError(
-                    f"The runs reached the limit of {limits.STOCHASTIC_STEPS:,} steps. Shorten the "
-                    "horizon or lower the fastest rate.",
-                    "t_end",
-                )
+    def _failure(self, status: int) -> BaseException:
+        if status == watch.UNDEFINED:
+            return NotApplicableError(
+                f"The flow {flow_name(self.model, self._job['written'])} became negative or "
+                "undefined, so it is no count of events. Write it as two flows, one in each "
+                "direction."
+            )
+        if status == watch.EXPLODED:
+            return SolveError("The population grows without bound. Shorten the horizon.", "t_end")
+        if status == watch.OUT_OF_STEPS:
+            return SolveError(
+                f"The runs reached the limit of {limits.STOCHASTIC_STEPS:,} steps. Shorten the "
+                "horizon or lower the fastest rate.",
+                "t_end",
+            )
+        return compiled.interruption()

@@ -4,14 +4,12 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NoReturn
 
 import numpy as np
 
 from models.base.arrays import Array, Mask, Values
 from models.errors import SolveError
-from models.language.machine_code import MachineCode
-from models.language.tape import Program, ScalarFunction
+from models.language.tape import Program
 from models.model import Model
 from models.model.system import Counters
 from models.scenario import Scenario, Segment
@@ -88,40 +86,17 @@ class Problem:
         """The times between the stretches of the timetable."""
         return self.table[1:, stretch.BEGIN]
 
-    def jumps(self) -> MachineCode | None:
-        program = self.model.system.jumps() if self.clock_runs else None
-        return program.machine_code() if program else None
-
-    def after_events(self, row: Array, state: Array) -> Array:
-        """The state with which a stretch begins."""
-        state, code, size = state.astype(float), self.jumps(), len(self.model.compartments)
-        if code:
-            stretch.begin_stretch(code.address, row, size, state, np.empty(size + 1))
-        return state
+    def extreme_values(self) -> list[Array]:
+        """The parameters as each segment begins, and as each phasing-in ends."""
+        found = [np.array(segment.values) for segment in self.segments]
+        for begin, end, _ in self.segments:
+            if begin in self.courses:
+                found.append(np.polynomial.polynomial.polyval(end - begin, self.courses[begin]))
+        return found
 
     def times_by_stretch(self, times: Array) -> list[Array]:
         """A time on an edge belongs to the later stretch, and so follows that edge's events."""
         return np.split(times, np.searchsorted(times, self.edges)) if len(self.edges) else [times]
-
-    def raise_undefined(self, row: Array, elapsed: float, state: Array) -> NoReturn:
-        """Raise what Python raises where compiled code gave no number, for `explained_failures`."""
-        time = min(max(row[stretch.BEGIN] + elapsed, row[stretch.EARLIEST]), row[stretch.LATEST])
-        values = row[stretch.HEAD :][: len(self.model.parameters)]
-        self.rhs.bind(values.tolist(), float(time))(state)
-        raise exploded()
-
-    def times_by_segment(self, times: Array) -> list[Array]:
-        ends = [segment.end for segment in self.segments[:-1]]
-        return np.split(times, np.searchsorted(times, ends, side="right"))
-
-    def bind(self, values: Values, state: Array) -> tuple[ScalarFunction, Callable[..., Array]]:
-        program = self.model.system.jacobian(self.counters)
-        coupled = ~dormant(self.rhs, values, state)
-
-        def jacobian(x: Array, t: float = 0.0) -> Array:
-            return np.nan_to_num(program(x, values), posinf=0, neginf=0) * coupled
-
-        return self.rhs.bind(values), jacobian
 
 
 def dormant(rhs: Program, values: Values, state: Array) -> Mask:

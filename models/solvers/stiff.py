@@ -13,7 +13,7 @@ import numpy as np
 from models.base.arrays import Array
 from models.base.compiled import FLOAT, MATRIX, VECTOR, kernel
 from models.solvers.stretch import DEGREE, copy, evaluate_in, jacobian_in
-from models.solvers.watch import JOBS, RUNNING, UNDEFINED, inspect, spend
+from models.solvers.watch import RECORDS, RUNNING, UNDEFINED, inspect, spend
 
 _CALLS_PER_INSPECTION = 16
 # LSODA always starts with its non-stiff method. Near rest, where its errors are mere rounding, it
@@ -32,14 +32,20 @@ class _Stopped(Exception):
 
 
 # `odeint` hands both functions the same arguments.
-_ARGUMENTS = (VECTOR, FLOAT, JOBS, VECTOR, MATRIX, VECTOR, MATRIX)
+_ARGUMENTS = (VECTOR, FLOAT, RECORDS, VECTOR, MATRIX, VECTOR, MATRIX)
 
 
 @kernel(*_ARGUMENTS)
 def _slope(
-    state: Array, time: float, jobs: Array, row: Array, watched: Array, slope: Array, matrix: Array
+    state: Array,
+    time: float,
+    records: Array,
+    row: Array,
+    watched: Array,
+    slope: Array,
+    matrix: Array,
 ) -> Array:
-    job = jobs[0]
+    job = records[0]
     evaluate_in(job.rhs, row, job.elapsed + time, state, slope)
     spend(job, 4)
     total = 0.0
@@ -58,16 +64,22 @@ def _slope(
 
 @kernel(*_ARGUMENTS)
 def _jacobian(
-    state: Array, time: float, jobs: Array, row: Array, watched: Array, slope: Array, matrix: Array
+    state: Array,
+    time: float,
+    records: Array,
+    row: Array,
+    watched: Array,
+    slope: Array,
+    matrix: Array,
 ) -> Array:
-    job = jobs[0]
+    job = records[0]
     jacobian_in(job.jacobian, row, job.elapsed + time, state, matrix)
     job.work += len(state) ** 3 // 3
     return matrix
 
 
 def follow(
-    jobs: Array, row: Array, state: Array, times: Array, absolute: Array, watched: Array
+    records: Array, row: Array, state: Array, times: Array, absolute: Array, watched: Array
 ) -> Array | None:
     """The states at `times`, counted from where the job stands.
 
@@ -75,7 +87,7 @@ def follow(
     """
     from scipy.integrate import odeint  # slow to import, and many servers never need it
 
-    job, size = jobs[0], len(state)
+    job, size = records[0], len(state)
     slope, pieces, stumbles = np.empty(size), [], 0
     job["status"] = RUNNING
     # The clock stops at the end of the stretch, which a step beyond it would feel as a corner.
@@ -88,7 +100,7 @@ def follow(
                 _slope.get_overload(_ARGUMENTS),
                 state,
                 np.append(0.0, times),
-                (jobs, row, watched, slope, np.empty((size, size))),
+                (records, row, watched, slope, np.empty((size, size))),
                 _jacobian.get_overload(_ARGUMENTS),
                 full_output=True,
                 rtol=job["relative"],

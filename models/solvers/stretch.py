@@ -7,7 +7,7 @@ follow the parameters' coefficients as polynomials in the time since ORIGIN, low
 import math
 
 from models.base.arrays import Array
-from models.base.compiled import INT, MATRIX, STACK, VECTOR, evaluate, inner, interrupted, kernel
+from models.base.compiled import INT, MATRIX, STACK, evaluate, inner, interrupted, kernel
 
 BEGIN, END = 0, 1
 # The clock is kept between these, so that a rate that jumps at an edge is read on the right side.
@@ -141,8 +141,3 @@ def split_at_switches(address: int, tables: Array, split: Array, work: Array, bu
             return count
         most = max(most, count)
     return most
-
-
-@kernel(INT, VECTOR, INT, VECTOR, VECTOR)
-def begin_stretch(address: int, row: Array, compartments: int, state: Array, spare: Array) -> None:
-    fire_events(address, row, compartments, state, spare)

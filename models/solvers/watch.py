@@ -10,10 +10,10 @@ from models.base.compiled import WORK_PER_CHECK, inner, interrupted
 from models.solvers.stretch import SPAN, copy, evaluate_in
 
 EXPLOSION = 1e30
-RUNNING, FINISHED, STIFF, EXPLODED, UNDEFINED, OUT_OF_STEPS, INTERRUPTED, TROUGH = range(8)
+RUNNING, FINISHED, STIFF, EXPLODED, UNDEFINED, OUT_OF_STEPS, INTERRUPTED, TROUGH, NO_ROOM = range(9)
 
 # The settings of a solve, then how far it has come. Loops are given an array of one such record.
-JOB = np.dtype(
+RECORD = np.dtype(
     [
         *((address, "i8") for address in ("rhs", "jumps", "budget")),
         *((count, "i8") for count in ("cost", "compartments", "most_steps")),
@@ -23,15 +23,15 @@ JOB = np.dtype(
     ]
 )
 NOT_BEGUN = (0,) * 8
-JOBS = numba.types.Array(numba.from_dtype(JOB), 1, "C")
-Job = Any
+RECORDS = numba.types.Array(numba.from_dtype(RECORD), 1, "C")
+Record = Any
 
 # The rows of the `watched` matrix, which ends in a square block for the low compartments' slopes.
 AFFECTED, FILLED, _LOW, _PROBE, _PROBED, BLOCK = range(6)
 
 
 @inner
-def spend(job: Job, evaluations: int) -> None:
+def spend(job: Record, evaluations: int) -> None:
     """Count one step, and set the status if the solve must stop."""
     job.steps += 1
     job.work += evaluations * job.cost
@@ -63,7 +63,7 @@ def _grows(block: Array, size: int) -> bool:
 
 @inner
 def inspect(
-    job: Job, row: Array, elapsed: float, state: Array, slope: Array, watched: Array
+    job: Record, row: Array, elapsed: float, state: Array, slope: Array, watched: Array
 ) -> None:
     """Stop at an explosion, or where an affected compartment is below the floor and would multiply.
 

@@ -10,7 +10,7 @@ from scipy.integrate import solve_ivp
 from models.analysis.bifurcation import find_diagram
 from models.analysis.conditions import Conditions
 from models.analysis.continuation import Span
-from models.analysis.ensemble import Settings, ensemble
+from models.analysis.ensemble import EnsembleSettings, ensemble
 from models.analysis.sensitivity import Sampling, band
 from models.analysis.sweep import sweep
 from models.analysis.trajectory import plotting_grid, relative_error, simulate
@@ -141,7 +141,8 @@ def stochastic():
     for name in "SAR":
         exact.add_reaction(mu, [name], [])
     small, large = side_by_side(
-        *(lambda n=n: ensemble.__wrapped__(scenario, Settings(n)) for n in (10**4, 10**6)), rounds=7
+        *(lambda n=n: ensemble.__wrapped__(scenario, EnsembleSettings(n)) for n in (10**4, 10**6)),
+        rounds=7,
     )
     (theirs,) = side_by_side(
         lambda: [
@@ -180,9 +181,9 @@ def growth():
             load_scenario("rehabilitation", f"t_end={42 * k}")
         ),
         "horizon, stochastic": lambda k: ensemble(
-            load_scenario("relapse", f"t_end={50_000 * k}"), Settings(10**4)
+            load_scenario("relapse", f"t_end={50_000 * k}"), EnsembleSettings(10**4)
         ),
-        "runs": lambda k: ensemble(load_scenario("relapse"), Settings(10**4, 100 * k)),
+        "runs": lambda k: ensemble(load_scenario("relapse"), EnsembleSettings(10**4, 100 * k)),
         "samples": lambda k: band(base, Sampling(1000 * k)),
         "sweep values": lambda k: sweep(base, "alpha", tuple(np.linspace(0.1, 2, 5 * k).tolist())),
     }

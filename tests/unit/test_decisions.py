@@ -9,10 +9,11 @@ import pytest
 from models.analysis.conditions import Conditions
 from models.analysis.equilibria import equilibria
 from models.analysis.levers import present_time, what_it_takes, with_lever
-from models.analysis.summary import differences, read_comparison, summary
+from models.analysis.summary import differences, summary
 from models.analysis.trajectory import simulate
 from models.base.query import Query
 from models.catalogue import load_scenario
+from models.requests.compare import read_comparison
 from tests.support import typed
 
 HOSTILE = '=1+1 <script>alert(1)</script> "&'

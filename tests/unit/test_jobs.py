@@ -4,18 +4,18 @@ import numpy as np
 import pytest
 
 from components.web import jobs
-from models.analysis.ensemble import Settings, ensemble
+from models.analysis.ensemble import EnsembleSettings, ensemble
 from models.analysis.trajectory import trajectory
 from models.base import budget, cache
 from models.catalogue import load_scenario
 from models.errors import SolveError
 from tests.support import typed
 
-ENDLESS = (load_scenario("relapse"), Settings(10**4, 10_000, seed=99))
+ENDLESS = (load_scenario("relapse"), EnsembleSettings(10**4, 10_000, seed=99))
 
 
 def test_a_long_job_gives_the_same_result_and_leaves_it_in_the_cache():
-    request = (load_scenario("relapse"), Settings(10**4, 20, seed=5))
+    request = (load_scenario("relapse"), EnsembleSettings(10**4, 20, seed=5))
     elsewhere = jobs.run(ensemble, *request)
     with budget.limited(jobs.QUICK_SECONDS):
         assert ensemble(*request) is elsewhere
@@ -31,13 +31,13 @@ def test_a_long_job_reports_progress_and_is_cancelled_by_closing():
 
 
 def test_a_helper_that_dies_ends_in_a_message_and_is_replaced():
-    jobs.run(ensemble, load_scenario("relapse"), Settings(100, 2))
+    jobs.run(ensemble, load_scenario("relapse"), EnsembleSettings(100, 2))
     helper, job = jobs._idle[-1], jobs.run_long(ensemble, *ENDLESS)
     next(job)
     helper.process.kill()
     with pytest.raises(SolveError, match="stopped unexpectedly"):
         list(job)
-    assert len(jobs.run(ensemble, load_scenario("relapse"), Settings(100, 3)).ends) == 3
+    assert len(jobs.run(ensemble, load_scenario("relapse"), EnsembleSettings(100, 3)).ends) == 3
 
 
 def test_a_full_queue_refuses_long_jobs_but_not_quick_ones(client, monkeypatch):

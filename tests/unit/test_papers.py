@@ -8,16 +8,19 @@ import pytest
 from models.analysis.bifurcation import bifurcation
 from models.analysis.conditions import Conditions
 from models.analysis.continuation import Span
-from models.analysis.ensemble import Settings, ensemble
+from models.analysis.ensemble import ensemble
 from models.analysis.equilibria import equilibria
 from models.analysis.method import study
 from models.analysis.outcome import outcome
-from models.analysis.summary import read_comparison, summary
+from models.analysis.summary import summary
 from models.analysis.trajectory import trajectory
 from models.base.query import Query
 from models.catalogue import load_scenario, paper_checks
 from models.errors import SolveError
 from models.papers import PAPERS
+from models.requests.base import Inputs
+from models.requests.compare import read_comparison
+from models.requests.ensemble import EnsembleRequest
 
 approx = pytest.approx
 DISAGREEMENTS = {
@@ -119,7 +122,8 @@ class Moment:
 
     @property
     def extinct(self):
-        return ensemble(self.scenario, Settings.from_query(self.scenario, self.query)).extinct
+        request = EnsembleRequest.read(Inputs(self.scenario, self.query))
+        return ensemble(self.scenario, request.settings).extinct
 
     def points(self, name, low, high):
         return bifurcation(Conditions.of(self.scenario), name, Span(low, high)).points

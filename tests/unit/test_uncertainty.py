@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from models.analysis.conditions import Conditions
-from models.analysis.ensemble import Settings, ensemble
+from models.analysis.ensemble import EnsembleSettings, ensemble
 from models.analysis.sensitivity import Sampling, band, draw, prcc, sensitivity
 from models.catalogue import load_scenario
 from models.errors import InputError, NotApplicableError
@@ -55,7 +55,7 @@ def test_the_default_step_agrees_with_exact_runs(case):
         load_scenario("relapse", f"kappa={case['kappa']}").starting_from({"A": case["A0"]}),
         4000,
     )
-    result = ensemble(scenario, Settings(10_000, runs, seed=1, per_living=True))
+    result = ensemble(scenario, EnsembleSettings(10_000, runs, seed=1, per_living=True))
     error = np.hypot(case["standard_error"], result.ends.std() / np.sqrt(runs))
     assert abs(result.mean[-1, 1] - case["mean_A"]) < 3 * error
     share = case["extinct"]
@@ -65,7 +65,8 @@ def test_the_default_step_agrees_with_exact_runs(case):
 def test_linear_birth_and_death_has_its_moments_and_extinction():
     birth, death, t, start = 1.0, 0.8, 5.0, 5
     result = ensemble(
-        typed("-> X; b*X\nX -> ; d*X\nb = 1; d = 0.8; X = 5", "X", t_end=t), Settings(start, 10_000)
+        typed("-> X; b*X\nX -> ; d*X\nb = 1; d = 0.8; X = 5", "X", t_end=t),
+        EnsembleSettings(start, 10_000),
     )
     growth = np.exp((birth - death) * t)
     assert result.ends.mean() == pytest.approx(start * growth, rel=0.035)
@@ -78,24 +79,28 @@ def test_linear_birth_and_death_has_its_moments_and_extinction():
 
 
 def test_immigration_and_death_is_poisson_at_the_longest_default_step():
-    result = ensemble(typed("-> X; 50\nX -> ; X\nX = 50", "X", t_end=40), Settings(50, 10_000))
+    result = ensemble(
+        typed("-> X; 50\nX -> ; X\nX = 50", "X", t_end=40), EnsembleSettings(50, 10_000)
+    )
     assert (result.ends.mean(), result.ends.var()) == (
         pytest.approx(50, abs=0.25),
         pytest.approx(50, rel=0.05),
     )
 
 
-def test_people_are_whole_and_nobody_is_created():
-    runs = PoissonRuns(typed(SIR + "\nI -> S; gamma*I"), np.array([7.0, 3, 0]), 0.01, 500, 0)
-    for _ in range(30):
-        runs.advance(9.0, (3.0, 0.1), 9.0, adapt=False)  # far too coarse, to force rationing
+@pytest.mark.parametrize("people", [10, 1000])
+def test_people_are_whole_and_nobody_is_created(people):
+    scenario = typed(SIR + "\nI -> S; gamma*I", beta=3, t_end=270)
+    runs = PoissonRuns(scenario, np.array([0.7, 0.3, 0]) * people, people / 1000, 500, 0)
+    for time in np.arange(9.0, 271, 9):
+        runs.advance(np.array([time]), 9.0, adapt=False)  # far too coarse, to force rationing
         assert (runs.people >= 0).all()
         assert (runs.people % 1 == 0).all()
-        assert (runs.people.sum(axis=1) == 10).all()
+        assert (runs.people.sum(axis=1) == people).all()
 
 
 def test_steps_stop_at_an_intervention():
-    result = ensemble(typed(DECAY, t_end=2, change="0.333:k:0"), Settings(10**6, 20))
+    result = ensemble(typed(DECAY, t_end=2, change="0.333:k:0"), EnsembleSettings(10**6, 20))
     after = result.mean[result.t >= 0.333, 0]
     assert np.ptp(after) == 0
     assert after[0] == pytest.approx(np.exp(-0.333), rel=1e-3)
@@ -103,15 +108,16 @@ def test_steps_stop_at_an_intervention():
 
 def test_the_seed_decides_the_runs():
     first, again, other = (
-        ensemble.__wrapped__(typed(SIR), Settings(1000, 10, seed)).ends for seed in (1, 1, 2)
+        ensemble.__wrapped__(typed(SIR), EnsembleSettings(1000, 10, seed)).ends
+        for seed in (1, 1, 2)
     )
     assert first.tolist() == again.tolist() != other.tolist()
 
 
 def test_refusals():
     with pytest.raises(NotApplicableError, match="not offered below order 1"):
-        ensemble(load_scenario("fractional"), Settings(1000))
+        ensemble(load_scenario("fractional"), EnsembleSettings(1000))
     with pytest.raises(InputError, match="too coarse"):
-        ensemble(load_scenario("relapse"), Settings(1000, dt=5000))
+        ensemble(load_scenario("relapse"), EnsembleSettings(1000, dt=5000))
     with pytest.raises(InputError, match="limit is 400,000,000"):
-        ensemble(load_scenario("relapse"), Settings(1000, 10_000, dt=1))
+        ensemble(load_scenario("relapse"), EnsembleSettings(1000, 10_000, dt=1))

@@ -1,0 +1,150 @@
+"""One scenario under many parameter sets and starts, solved in one compiled loop."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from models.analysis.curves import bends
+from models.analysis.trajectory import (
+    Trajectory,
+    plotting_grid,
+    require_within_horizon,
+    run_notes,
+    simulate,
+    trajectory,
+)
+from models.base import budget, limits
+from models.base.arrays import Array, Mask, Values
+from models.base.cache import cached
+from models.errors import InputError, ModelError, SolveError
+from models.model.system import Counters
+from models.scenario import Scenario
+from models.solvers import ode, timetable
+from models.solvers.problem import Problem
+
+# A loop is given runs up to this many numbers of timetables and results.
+_NUMBERS_PER_LOOP = 1_000_000
+_NOISE = 1e-12  # a compartment may be this share of the largest below zero, as in `simulate`
+
+
+@dataclass(frozen=True)
+class Batch:
+    """`states` is by run and time: the compartments, then the counters' running totals.
+
+    A run that failed is NaN there, and has its error in `failures`.
+    """
+
+    states: Array
+    failures: dict[int, ModelError]
+    warnings: tuple[str, ...]
+
+
+def _within_bounds(scenario: Scenario, sets: Array) -> Mask:
+    """For parameter sets along the last axis, by run."""
+    low, high = np.reshape([item.bounds for item in scenario.model.parameters], (-1, 2)).T
+    return ((low <= sets) & (sets <= high)).all(axis=tuple(range(1, sets.ndim)))
+
+
+def _solve_together(
+    scenario: Scenario, problem: Problem, sets: Array, starts: Array, times: Array
+) -> tuple[Array, Mask]:
+    """The states, and which runs are plain. The others need `simulate`, to solve or refuse them."""
+    courses = [scenario.courses(sets, segment.begin) for segment in problem.segments]
+    plain = _within_bounds(scenario, sets) & ((starts >= 0) & (starts <= limits.VALUE)).all(axis=1)
+    for time in scenario.checked_times:
+        plain &= _within_bounds(scenario, scenario.courses(sets, time)[:, 0])
+    tables = timetable.stacked(problem.segments, courses)
+    if problem.clock_runs:
+        tables = timetable.split(scenario.model.system, tables)
+    totals = np.zeros((len(starts), len(problem.counters)))
+    states, finished = ode.solve_many(problem, tables, np.hstack([starts, totals]), times)
+    plain &= finished
+    lowest = states.reshape(len(states), -1).min(axis=1)
+    for run in np.flatnonzero(plain & (lowest < 0)):
+        plain[run] = lowest[run] >= -_NOISE * states[run, :, : starts.shape[1]].max()
+        states[run] = states[run].clip(0)
+    return states, plain
+
+
+def _solve_plain(
+    scenario: Scenario, sets: Array, starts: Array, times: Array, counters: Counters = ()
+) -> tuple[Array, Mask]:
+    problem = Problem.of(scenario, counters)
+    states = np.empty((len(sets), len(times), len(problem.start)))
+    plain = np.zeros(len(sets), bool)
+    if scenario.method != "lsoda":
+        return states, plain
+    together = 1 + _NUMBERS_PER_LOOP // (states[:1].size + problem.table.size + 1)
+    for first in range(0, len(sets), together):
+        budget.check()
+        part = slice(first, first + together)
+        try:
+            solved = _solve_together(scenario, problem, sets[part], starts[part], times)
+        except SolveError:
+            continue  # one of them switches too often
+        if together >= len(sets):
+            return solved
+        states[part], plain[part] = solved
+    return states, plain
+
+
+def simulate_many(
+    scenario: Scenario, names: Sequence[str], rows: Array, times: Array, counters: Counters = ()
+) -> Batch:
+    """As `simulate`, for each row of values of the quantities that `Scenario.set` calls `names`.
+
+    Runs below order 1 or with a fixed step, and those that prove stiff, are solved one by one.
+    """
+    require_within_horizon(scenario, times)
+    model = scenario.model
+    sets, starts = (np.tile(own, (len(rows), 1)) for own in (scenario.values, scenario.start))
+    for name, column in zip(names, rows.T, strict=True):
+        if name.startswith("init."):
+            starts[:, model.index(name.removeprefix("init."))] = column
+        elif name not in ("order", "t_end"):
+            sets[:, model.parameter_index(name)] = column
+    if {"order", "t_end"}.isdisjoint(names):
+        ascending, back = np.unique(times, return_inverse=True)
+        states, plain = _solve_plain(scenario, sets, starts, ascending.astype(float), counters)
+        states = states if np.array_equal(ascending, times) else states[:, back]
+    else:
+        states = np.empty((len(rows), len(times), starts.shape[1] + len(counters)))
+        plain = np.zeros(len(rows), bool)
+    failures: dict[int, ModelError] = {}
+    warnings = run_notes(scenario)
+    for index in np.flatnonzero(~plain).tolist():
+        try:
+            run = simulate(
+                scenario.set(dict(zip(names, rows[index], strict=True))), times, counters
+            )
+        except (SolveError, InputError) as error:
+            states[index], failures[index] = np.nan, error
+        else:
+            states[index] = np.hstack([run.states, run.totals])
+            warnings += run.warnings
+    return Batch(states, failures, tuple(dict.fromkeys(warnings)))
+
+
+@cached
+def trajectories(
+    scenarios: tuple[Scenario, ...], times: Values | None = None
+) -> tuple[Trajectory, ...]:
+    """The `trajectory` of each. Those that differ only in parameters and starts go together."""
+    first = scenarios[0]
+    alike = all(replace(s, values=first.values, start=first.start) == first for s in scenarios)
+    # Where the clock brings corners, each run's grid has its own.
+    if not alike or (times is None and first.model.system.switches()):
+        return tuple(trajectory(each, times) if times else trajectory(each) for each in scenarios)
+    grid = plotting_grid(Problem.of(first)) if times is None else np.array(times, float)
+    require_within_horizon(first, grid)
+    ascending, back = np.unique(grid, return_inverse=True)
+    sets, starts = np.array([s.values for s in scenarios]), np.array([s.start for s in scenarios])
+    states, plain = _solve_plain(first, sets, starts, ascending)
+    no_totals, notes = np.empty((len(grid), 0)), tuple(run_notes(first))
+    return tuple(
+        Trajectory(grid, run[back], no_totals, notes)
+        if solved and (times or not bends(grid, run).any())
+        else simulate(scenario, grid if times else None)
+        for scenario, run, solved in zip(scenarios, states, plain, strict=True)
+    )
