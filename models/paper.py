@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
+from models.data.dataset import Dataset
 from models.model import Model
 from models.scenario import Scenario
 
@@ -93,6 +94,7 @@ class Paper:
     remarks: Callable[[Scenario], Remarks] = lambda scenario: Remarks()
     printed_steps: PrintedSteps | None = None
     regions: Mapping[str, str] = field(default_factory=dict)  # the paper's names for regimes
+    datasets: tuple[Dataset, ...] = ()  # only where the model was fitted to data
 
     @property
     def id(self) -> str:

@@ -12,7 +12,8 @@ from models.papers import PAPERS
 ROOT = Path(__file__).parents[1]
 # Computed independently of this project; each entry states its method.
 REFERENCE = json.loads((ROOT / "tests" / "reference.json").read_text())
-READINGS = [(name, "") for name in PAPERS] + [("education", "variant=live-n")]
+FIVE_PAPERS = [name for name, paper in PAPERS.items() if not paper.datasets]
+READINGS = [(name, "") for name in FIVE_PAPERS] + [("education", "variant=live-n")]
 
 SIR = (
     "S -> I; beta*S*I/N\nI -> R; gamma*I\nN := S + I + R\nbeta = 0.3; gamma = 0.1\nS = 990; I = "

@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import lru_cache
 
 from models.base import limits
-from models.base.numbers import quoted, round_up
+from models.base.numbers import exact, quoted, round_up
 from models.base.query import Pairs
 from models.errors import InputError
 from models.formats import antimony
@@ -128,8 +128,9 @@ def _with_roles(bare: Model, affected: tuple[str, ...], focus: tuple[str, ...]) 
 def editable(scenario: Scenario) -> Pairs:
     """The link fields that open this scenario as a typed model."""
     model, fixed_step = scenario.model, scenario.method == "abm5"
+    typed = custom_model(for_editor(scenario), model.affected, model.focus)
     copy = Scenario(
-        custom_model(for_editor(scenario), model.affected, model.focus),
+        typed.dated(model.time_start, model.time_unit) if model.time_start else typed,
         scenario.values,
         scenario.start,
         scenario.t_end,
@@ -138,4 +139,4 @@ def editable(scenario: Scenario) -> Pairs:
         (scenario.h or model.h) if fixed_step else None,
         scenario.changes,
     )
-    return copy.pairs()
+    return copy.pairs() + ([("show.people", exact(model.people))] if model.people > 1 else [])

@@ -11,6 +11,7 @@ from models.analysis.method import study
 from models.analysis.outcome import outcome
 from models.base.query import Query
 from models.papers import PAPERS
+from tests.support import FIVE_PAPERS
 from tests.unit.test_papers import Moment
 
 THRESHOLD = 1  # of R0
@@ -79,7 +80,7 @@ NUMBERS = {
     "How far back?": lambda a, b: [b["kappa"], fold(a).value, fold(a).r0],
     "Chance near the edge": lambda a, b: [float(b.query.text("population"))],
 }
-STEPS = [(name, step) for name, paper in PAPERS.items() for step in paper.lesson]
+STEPS = [(name, step) for name in FIVE_PAPERS for step in PAPERS[name].lesson]
 
 
 class Values(Moment):

@@ -18,6 +18,7 @@ from models.base.query import Query
 from models.catalogue import load_scenario, paper_checks
 from models.errors import SolveError
 from models.papers import PAPERS
+from tests.support import FIVE_PAPERS
 from models.requests.base import Inputs
 from models.requests.compare import read_comparison
 from models.requests.ensemble import EnsembleRequest
@@ -56,7 +57,7 @@ DISAGREEMENTS = {
 }
 
 
-@pytest.mark.parametrize("name", PAPERS)
+@pytest.mark.parametrize("name", FIVE_PAPERS)
 def test_exactly_the_known_discrepancies_are_found(name):
     checks = paper_checks(name)
     assert {c.claim: c.verdict for c in checks if c.verdict != "agrees"} == DISAGREEMENTS[name]
@@ -181,7 +182,7 @@ CLAIMS = {
     ),
     "Chance near the edge": lambda a, b: a.extinct == 0 < b.extinct < 0.3,
 }
-STEPS = [(name, step) for name, paper in PAPERS.items() for step in paper.lesson]
+STEPS = [(name, step) for name in FIVE_PAPERS for step in PAPERS[name].lesson]
 
 
 @pytest.mark.parametrize(("name", "step"), STEPS, ids=[step.title for _, step in STEPS])
