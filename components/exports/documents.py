@@ -11,6 +11,7 @@ from components.views.registry import VIEWS
 from models.base.fields import Field
 from models.base.query import Query
 from models.catalogue import load_scenario, scenario_file
+from models.formats.antimony_export import for_antimony
 from models.formats.sbml_export import to_sbml
 from models.requests.briefing import NOTES, TITLE
 from models.requests.common import PEOPLE, SAMPLING
@@ -47,6 +48,11 @@ DOCUMENTS = {
     ),
     "sbml.xml": Document(
         lambda context: to_sbml(context.scenario), "application/xml", "SBML level 3, at order 1"
+    ),
+    "antimony.txt": Document(
+        lambda context: for_antimony(context.scenario).encode(),
+        "text/plain",
+        "The model and its interventions as Antimony, at order 1",
     ),
     "scenario.json": Document(
         lambda context: scenario_file.save(context.model.id, context.query),

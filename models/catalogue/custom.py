@@ -65,8 +65,6 @@ def _chosen(names: tuple[str, ...], compartments: list[str], field: str) -> tupl
 def custom_model(source: str, affected: tuple[str, ...] = (), focus: tuple[str, ...] = ()) -> Model:
     """Without `affected`, they are inferred from the rates. `focus` defaults to them."""
     text = antimony.read(source)
-    if text.events:
-        raise InputError("Events that set a compartment are not supported.", "model")
     names = text.compartments
     parameters = [name for name in text.values if name not in names]
     model = Model(

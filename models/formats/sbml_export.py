@@ -70,7 +70,7 @@ class _Writer:
         self.clock = TIME not in taken
         # No name of the model's begins so.
         self.own = "_" * (1 + max(len(name) - len(name.lstrip("_")) for name in taken))
-        self.phased: set[str] = set()
+        self.phased = {change.parameter for change in scenario.changes if change.full is not None}
         self.body = SubElement(root, "model", id=f"{self.own}{model.id}", name=model.id)
 
     def add_species(self) -> None:

@@ -7,7 +7,7 @@ import pytest
 from models.analysis.trajectory import trajectory
 from models.base import limits
 from models.base.query import Query
-from models.catalogue import load_scenario, scenario_file
+from models.catalogue import custom, load_scenario, scenario_file
 from models.errors import InputError
 from models.formats.antimony_export import RESERVED, for_antimony
 from models.formats.sbml_export import to_sbml
@@ -34,7 +34,7 @@ def close_to(expected):
     return pytest.approx(expected, rel=2e-6, abs=1e-8 * np.abs(expected).max())
 
 
-@pytest.mark.parametrize("name", [name for name in CORPUS if "on comp" not in name])
+@pytest.mark.parametrize("name", CORPUS)
 def test_a_model_runs_as_in_libroadrunner_however_it_is_written(name):
     rewritten, sbml = through_antimony(CORPUS[name])
     names = typed(CORPUS[name]).model.compartment_names
@@ -69,8 +69,9 @@ def test_sliders_reach_derived_values_and_can_reorder_events():
 EXPORTED = {
     **{
         name: ("custom", Query([("model", CORPUS[name])]))
-        for name in ("piecewise", "events on parameters", "volumes")
+        for name in ("piecewise", "events on parameters", "events on compartments", "volumes")
     },
+    "interventions": ("custom", "change=7~10..31:gamma:50%25&change=12.2..40.1:beta:-30%25"),
     "reserved words": (
         "custom",
         Query([("model", "in -> end; pi*time*min*in\npi = 0.1; time = 2; min = 0.3; in = 5")]),
@@ -105,6 +106,12 @@ def test_a_paper_loads_in_antimony_and_returns_under_its_own_names(name, reading
     assert [(f.source, f.target, f.expression, f.label) for f in copy.model.flows] == [
         (f.source, f.target, f.expression, f.label) for f in paper.model.flows
     ]
+
+
+def test_the_editor_keeps_events():
+    scenario = typed(CORPUS["events on compartments"])
+    copy = load_scenario("custom", Query(custom.editable(scenario)))
+    assert states(copy) == close_to(states(scenario))
 
 
 @pytest.mark.parametrize(
