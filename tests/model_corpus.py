@@ -87,6 +87,9 @@ CORPUS = {
         season := time/20
         t1 = 12.5; S = 990; I = 10; R = 0
     """,
+    "weekly": f"""{_EPIDEMIC}
+        I => R; piecewise(0.1, 2*time % 14 < 3, 0.01, 2*time % 14 >= 3)*I
+    """,
     "events on parameters": f"""{_EPIDEMIC}
         first = beta; on = 7.3; off = 31.1; strict = 1; lax = 0
         at time > on && strict == 1: beta = first/4, g = 0.12
@@ -104,7 +107,7 @@ CORPUS = {
     "events on compartments": f"""{_EPIDEMIC}
         share = 0.4; day = 9.7; peak = 0
         at time >= day: S = S*(1 - share), R = R + S*share, beta = 0.3
-        at time >= 20.1: I = I + 50*beta, peak = I
+        at time > 20: I = I + 50*beta, peak = I
         R => S; 0.0001*peak*R
     """,
     "switchboard": """

@@ -9,7 +9,7 @@ from models.formats import functions, trees
 from models.formats.declarations import Declarations, Formula
 from models.formats.mends import Mend, fault, on_line
 from models.language import expression
-from models.language.expression import NAME, TIME, Expression, ExpressionError
+from models.language.expression import NAME, TIME, Expression, ExpressionError, Operation
 from models.language.symbols import GREEK
 
 _TOKEN = re.compile(
@@ -22,6 +22,7 @@ _WORDS = ("and", "or", "not")
 _COMMON_FUNCTIONS = ("exp", "log", "ln", "sqrt", "sin", "cos", "min", "max")
 _UNITS = "dimensionless item mole litre liter metre meter second gram kilogram"
 _LONGEST_PRODUCT = 40
+_REMAINDER = "__remainder_of_division__"
 
 
 def _number_mends(formula: Formula) -> tuple[str, list[Mend]]:
@@ -44,11 +45,22 @@ def _number_mends(formula: Formula) -> tuple[str, list[Mend]]:
 
 def _waved(tree: Expression) -> list[str]:
     """The names inside sines and cosines."""
-    if not isinstance(tree, expression.Operation):
+    if not isinstance(tree, Operation):
         return []
     if tree.operator in ("sin", "cos"):
         return expression.names(tree)
     return [name for inner in map(_waved, tree.operands) for name in inner]
+
+
+def _with_remainders(tree: Expression) -> Expression:
+    """Antimony's `a % b` binds like a product, so it was parsed as `a*marker*b`."""
+    if not isinstance(tree, Operation):
+        return tree
+    operands = tuple(map(_with_remainders, tree.operands))
+    left = operands[0]
+    if tree.operator == "*" and isinstance(left, Operation) and left.operands[-1] == _REMAINDER:
+        return functions.DERIVED["rem"](left.operands[0], operands[1])
+    return Operation(tree.operator, operands)
 
 
 class Formulas:
@@ -66,10 +78,14 @@ class Formulas:
         if (found.derivatives or found.typeset) and TIME not in known:
             meanings["t"] = TIME
         self.meanings = {name: value for name, value in meanings.items() if name not in known}
+        self.formal = found.formal
+        self.incomplete = False  # a piecewise had no value for when none of its conditions holds
         self.calls = dict(functions.DERIVED)
+        if found.formal:
+            self.calls["piecewise"] = self._piecewise
         for name, function in found.functions.items():
             with on_line(function.body.line):
-                body = expression.parse(self._without_units(function.body.text), self.calls)
+                body = self._tree(self._without_units(function.body.text))
                 free = self.meanings.keys() - set(function.arguments)
                 body = trees.substituted(body, {name: self.meanings[name] for name in free})
             self.calls[name] = functions.defined(name, function.arguments, body)
@@ -77,11 +93,11 @@ class Formulas:
     def parse(self, formula: Formula) -> Expression:
         try:
             text = self._without_units(formula.text)
-            tree = expression.parse(self._spelled_out(text) if self.printed else text, self.calls)
-            if "pi" in self.meanings and "pi" in expression.names(trees.bounded(tree)):
+            tree = self._tree(self._spelled_out(text) if self.printed else text)
+            if "pi" in self.meanings and "pi" in expression.names(tree):
                 seasonal = re.search(r"\b(?:sin|cos)\b", text)
                 self.pi_line = self.pi_line or (0 if seasonal else formula.line)
-            tree = trees.substituted(trees.bounded(tree), self.meanings)
+            tree = trees.substituted(tree, self.meanings)
         except ExpressionError as error:
             about_numbers = re.search("decimals|operator is missing", str(error))
             cause, mends = _number_mends(formula) if about_numbers else ("", [])
@@ -97,6 +113,18 @@ class Formulas:
         for name in expression.names(tree):
             self.used_on.setdefault(name, formula.line)
         return tree
+
+    def _tree(self, text: str) -> Expression:
+        remainders = self.formal and re.search(r"% ?[\w(]", text)
+        marked = text.replace("%", f"*{_REMAINDER}*") if remainders else text
+        tree = trees.bounded(expression.parse(marked, self.calls))
+        return _with_remainders(tree) if remainders else tree
+
+    def _piecewise(self, *operands: Expression) -> Expression:
+        if len(operands) % 2 == 0:
+            self.incomplete = True
+            operands = (*operands, 0.0)
+        return Operation("piecewise", operands) if len(operands) > 1 else operands[0]
 
     def _without_units(self, text: str) -> str:
         """Antimony lets a unit follow a number, as in `3 mole`. It changes no value."""

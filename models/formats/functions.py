@@ -9,6 +9,7 @@ from models.language.expression import Expression, ExpressionError
 
 Call = Callable[..., Expression]
 
+INCOMPLETE = "A piecewise formula has no value for when none of its conditions holds, so it is 0."
 CONSTANTS = {"pi": math.pi, "exponentiale": math.e, "avogadro": 6.02214179e23}
 CONSTANTS |= {"true": 1.0, "True": 1.0, "false": 0.0, "False": 0.0}
 

@@ -5,6 +5,7 @@ from collections import Counter
 from models.base.numbers import exact
 from models.formats.declarations import Declarations
 from models.formats.formulas import Formulas
+from models.formats.functions import INCOMPLETE
 from models.formats.mends import Mend, listed
 from models.formats.quantities import Quantities
 from models.formats.timed_events import Timetable
@@ -69,6 +70,8 @@ def on_reading(formulas: Formulas, derived: list[Flow]) -> list[str]:
         "Names that stand together were multiplied: {}.",
         "Names that stand together were multiplied: {}.",
     )
+    if formulas.incomplete:
+        notes.append(INCOMPLETE)
     if formulas.pi_line:
         notes.append(f"pi on line {formulas.pi_line} has no value of its own, so it is 3.14159….")
     return notes + _said(

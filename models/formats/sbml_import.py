@@ -10,6 +10,7 @@ import libsbml
 from models.base import limits
 from models.base.numbers import exact
 from models.errors import InputError
+from models.formats.functions import INCOMPLETE
 from models.formats.sbml_math import MathReader
 from models.formats.trees import unused_name
 from models.language.expression import TIME, Expression, ExpressionError, to_text
@@ -19,6 +20,8 @@ _KEYWORDS = (
     "substanceOnly formula reaction event constraint in at after is has"
 )
 _DESCRIPTIVE_PACKAGES = ("layout", "render", "groups", "l3v2extendedmath")
+# Real files have small faults in annotations, units, SBO terms and notes, which change no number.
+_DESCRIPTIVE_FAULTS = (104, 105, 107, 108, 204, 994)  # the hundreds of libSBML's error codes
 # libSBML reads by recursion, and a file past these would crash the process, not raise.
 _DEEPEST = 150
 _LARGEST_FORMULA = 4 * limits.EXPRESSION_SIZE
@@ -64,9 +67,10 @@ def _document(text: str) -> Any:
     _check_xml(text)
     document = libsbml.readSBMLFromString(f'<?xml version="1.0" encoding="UTF-8"?>{text}')
     for error in map(document.getError, range(document.getNumErrors())):
-        # Real files have small faults in notes and annotations, which change no number.
         in_a_formula = error.getCategory() == libsbml.LIBSBML_CAT_MATHML_CONSISTENCY
-        descriptive = error.getErrorId() // 100 in (104, 108) or error.getPackage() != "core"
+        descriptive = (
+            error.getErrorId() // 100 in _DESCRIPTIVE_FAULTS or error.getPackage() != "core"
+        )
         if error.isFatal() or (error.isError() and (in_a_formula or not descriptive)):
             raise _refused(f"line {error.getLine()} is not valid ({error.getShortMessage()}).")
     if document.getModel() is None:
@@ -278,5 +282,4 @@ def read(xml: str) -> tuple[str, list[str]]:
     _check_supported(document.getModel())
     writer = _Writer(document.getModel(), "symbols/time" in xml)
     text = writer.text()
-    gap = "A piecewise formula has no value for when none of its conditions holds. It is 0 there."
-    return text, [gap] if writer.math.incomplete else []
+    return text, [INCOMPLETE] if writer.math.incomplete else []

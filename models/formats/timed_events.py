@@ -4,6 +4,7 @@ An event that sets a parameter becomes a piecewise definition. One that sets a c
 an event, which the solvers honour.
 """
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -44,6 +45,7 @@ class _Firing:
     time: Expression
     conditions: tuple[Expression, ...]
     assignments: dict[str, Expression]
+    strict: bool  # it follows that time, as with `time > 10`
 
 
 @dataclass
@@ -129,7 +131,8 @@ class _Planner:
         ):
             return None
         open_conditions = tuple(each for each in conditions if names(each))
-        return _Firing(event, apply("+", time, delay), open_conditions, assignments)
+        strict = delay == 0.0 and (">", time) in bounds
+        return _Firing(event, apply("+", time, delay), open_conditions, assignments, strict)
 
     def moment(self, firing: _Firing) -> float:
         return self.quantities.at_start(firing.time, firing.event.line)
@@ -174,18 +177,21 @@ class _Planner:
                     current[name] = values.pop(name)
                     steps[name].append((firing, current[name]))
                 if values:
-                    self.table.events.append(_jump(firing, values))
+                    self.table.events.append(_jump(firing, values, self.moment(firing)))
         for name in self.quantities.order:
             if name in steps:
                 self.table.schedules[name] = _schedule(name, steps[name])
 
 
-def _jump(firing: _Firing, values: dict[str, Expression]) -> Event:
+def _jump(firing: _Firing, values: dict[str, Expression], moment: float) -> Event:
+    # After `time > 10`, a report at 10 still has the old state, so the jump comes a hair later.
+    hair = 10.0 ** math.floor(math.log10(max(moment, 1)) - 10) if firing.strict else 0.0
     if firing.conditions:
         condition = joined("and", firing.conditions, 1.0)
         values = {name: apply("piecewise", tree, condition, name) for name, tree in values.items()}
     return Event(
-        to_text(firing.time), tuple((name, to_text(tree)) for name, tree in values.items())
+        to_text(apply("+", firing.time, hair)),
+        tuple((name, to_text(tree)) for name, tree in values.items()),
     )
 
 
