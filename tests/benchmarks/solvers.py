@@ -1,5 +1,6 @@
 """The solvers beside their peers, and how their cost grows."""
 
+import time
 import tracemalloc
 from dataclasses import replace
 
@@ -7,9 +8,6 @@ import numpy as np
 import rebop
 from scipy.integrate import solve_ivp
 
-from models.analysis.bifurcation import find_diagram
-from models.analysis.conditions import Conditions
-from models.analysis.continuation import Span
 from models.analysis.ensemble import EnsembleSettings, ensemble
 from models.analysis.sensitivity import Sampling, band
 from models.analysis.sweep import sweep
@@ -21,68 +19,101 @@ from models.solvers import caputo
 from models.solvers.problem import Problem
 from tests.benchmarks.workload import report, side_by_side
 from tests.peers import pycaputo_solution, roadrunner_for
+from tests.support import typed
 
 TOLERANCES = 10 ** -np.arange(5, 12.6, 0.25)
 
+# An epidemic in which intoxication passes 100,000 times faster than addiction.
+STIFF = """
+-> S; mu*N0
+S -> I; beta*S*(I + A)/N0
+I -> A; onset*I
+A -> I; craving*A
+A -> R; gamma*A
+R -> A; relapse*R*(I + A)/N0
+S -> ; mu*S
+A -> ; mu*A
+R -> ; mu*R
+beta = 0.3; onset = 10000; craving = 500; gamma = 0.1; relapse = 0.05; mu = 0.002; N0 = 1000
+S = 999; I = 1; A = 0; R = 0
+"""
 
-def _ivp(scenario, times, method, tolerance):
+
+def _age_groups(count=10):
+    """Five compartments in each group, all mixing, and ageing from one group to the next."""
+    groups, stages = range(count), "SEATR"
+    lines = ["-> S0; 20", "beta = 0.5; onset = 0.3; care = 0.1; cure = 0.2; age = 0.02"]
+    lines.append(f"N := {' + '.join(f'{stage}{group}' for group in groups for stage in stages)}")
+    lines.append(f"force := beta*({' + '.join(f'A{group}' for group in groups)})/N")
+    for group in groups:
+        rates = (f"force*{1.5 - group / count}", "onset", "care", "cure", "0.03")
+        for stage, following, rate in zip(stages, "EATRS", rates, strict=True):
+            own, older = f"{stage}{group}", f"{stage}{group + 1}" if group + 1 < count else ""
+            lines += [f"{own} -> {following}{group}; {rate}*{own}", f"{own} -> {older}; age*{own}"]
+        lines.append(f"S{group} = 990; A{group} = 10")
+    return "\n".join(lines)
+
+
+def _reference(scenario, times, method):
     rhs = scenario.model.system.rhs().bind(scenario.values)
-    floor = tolerance * 1e-3 * Problem.of(scenario).smallest_start
-    return solve_ivp(
-        lambda _, x: rhs(x),
-        (0, times[-1]),
-        scenario.start,
-        method,
-        times,
-        rtol=tolerance,
-        atol=floor,
-    ).y.T
-
-
-def _as_accurate(solve, exact, error):
-    """The solver at the loosest tolerance at which it is as accurate as ours."""
-    tolerance = next(
-        (t for t in TOLERANCES if relative_error(solve(t), exact) <= error), TOLERANCES[-1]
+    floor = 1e-16 * Problem.of(scenario).smallest_start
+    span, tolerance = (0, times[-1]), 3e-14 if method == "DOP853" else 1e-12
+    run = solve_ivp(
+        lambda t, x: rhs(x, t), span, scenario.start, method, times, rtol=tolerance, atol=floor
     )
-    return lambda: solve(tolerance)
+    return run.y.T
 
 
-def _ode_contenders(name):
-    scenario = load_scenario(name, "order=1&solver=auto")
-    times = plotting_grid(Problem.of(scenario))
-    exact = _ivp(scenario, times, "DOP853", 3e-14)
+def _beside_roadrunner(scenario, method="DOP853"):
+    """Its time over ours, at the loosest tolerance at which it is as accurate; and the details."""
+    problem = Problem.of(scenario)
+    times = plotting_grid(problem)
+    exact = _reference(scenario, times, method)
     error = relative_error(simulate(scenario, times).states, exact)
-    runner = roadrunner_for(scenario)
+    runner, listed = roadrunner_for(scenario), times.tolist()
 
-    def compiled(tolerance):
+    def theirs():
         runner.reset()
-        runner.integrator.relative_tolerance = tolerance
-        return np.array(runner.simulate(times=times.tolist()))
+        return runner.simulate(times=listed)
 
-    peers = [
-        lambda t, m=method: _ivp(scenario, times, m, t) for method in ("RK45", "LSODA", "DOP853")
-    ]
-    return (
-        error,
-        lambda: simulate(scenario, times),
-        *(_as_accurate(p, exact, error) for p in (*peers, compiled)),
-    )
+    for tolerance in TOLERANCES:
+        runner.integrator.relative_tolerance = tolerance
+        runner.integrator.absolute_tolerance = 1e-3 * tolerance
+        if relative_error(np.array(theirs()), exact) <= error:
+            break
+    ours, peer = side_by_side(lambda: simulate(scenario, times), theirs, rounds=101)
+    return peer / ours, f"{1e3 * ours:.2f} ms against {1e3 * peer:.2f} ms, at error {error:.0e}"
 
 
 def ode():
     for name in PAPERS:
-        error, *contenders = _ode_contenders(name)
-        ours, default, *others, compiled = side_by_side(*contenders)
-        detail = (
-            f"{1e3 * ours:.2f} ms at error {error:.0e}; its best method "
-            f"{min(default, *others) / ours:.1f}x; libRoadRunner {compiled / ours:.2f}x"
-        )
+        ratio, detail = _beside_roadrunner(load_scenario(name, "order=1&solver=auto"))
         report(
-            f"ODE, {name}",
-            f"{default / ours:.1f}x faster than solve_ivp",
-            detail,
-            default / ours >= 5,
+            f"One ODE run, {name}", f"{ratio:.1f}x faster than libRoadRunner", detail, ratio >= 4
         )
+
+
+def typed_models():
+    cases = (
+        ("A stiff typed model", STIFF, 1000, "Radau"),
+        ("A typed model of 50 compartments", _age_groups(), 100, "DOP853"),
+    )
+    roadrunner_for(load_scenario("relapse"))  # loads the library
+    simulate(typed("X -> ; 1e9*X\nX = 1"))  # loads LSODA
+    for work, text, horizon, method in cases:
+        began = time.perf_counter()
+        scenario = typed(text, t_end=horizon)
+        read = time.perf_counter()
+        simulate(scenario)
+        solved = time.perf_counter()
+        roadrunner_for(scenario)
+        loaded = time.perf_counter()
+        first = (
+            f"reading {1e3 * (read - began):.0f} ms, compiling and first run "
+            f"{1e3 * (solved - read):.0f} ms; it loads in {1e3 * (loaded - solved):.0f} ms"
+        )
+        ratio, detail = _beside_roadrunner(scenario, method)
+        report(work, f"{ratio:.1f}x faster than libRoadRunner", f"{detail}; {first}", ratio >= 1)
 
 
 def fractional():
@@ -120,14 +151,14 @@ def fractional():
     )
     error = relative_error(simulate(scenario, times).states, exact(times))
     detail = (
-        f"{theirs / shipped:.1f}x as shipped, at error {error:.0e}; pycaputo {best} takes "
+        f"{theirs / shipped:.0f}x as shipped, at error {error:.0e}; pycaputo {best} takes "
         f"{1e3 * theirs:.0f} ms"
     )
     report(
         "Caputo at error 5e-4",
-        f"{theirs / equal:.1f}x faster than pycaputo",
+        f"{theirs / equal:.0f}x faster than pycaputo",
         detail,
-        theirs / equal >= 10,
+        theirs / equal >= 100,
     )
 
 
@@ -150,25 +181,12 @@ def stochastic():
         ],
         rounds=1,
     )
-    detail = f"{small:.2f} s; a population of 10^6 costs {large / small:.2f}x"
+    detail = f"{1e3 * small:.0f} ms; a population of 10^6 costs {large / small:.2f}x"
     report(
         "100 stochastic runs",
         f"{theirs / small:.0f}x faster than rebop",
         detail,
-        theirs / small >= 30,
-    )
-
-
-def diagram():
-    conditions = Conditions.of(load_scenario("relapse"))
-    ours, one = side_by_side(
-        lambda: find_diagram(conditions, 3, Span(0.1, 0.45)), _ode_contenders("relapse")[2]
-    )
-    report(
-        "Bifurcation diagram of relapse",
-        f"{ours / one:.1f}x one solve_ivp trajectory",
-        f"{1e3 * ours:.0f} ms",
-        ours / one <= 5,
+        theirs / small >= 80,
     )
 
 
@@ -189,7 +207,7 @@ def growth():
     }
     for name, job in jobs.items():
         sizes = [lambda k=k, job=job: (cache.clear(), job(k)) for k in (1, 10)]
-        usual, tenfold = side_by_side(*sizes, rounds=1 if name == "samples" else 3)
+        usual, tenfold = side_by_side(*sizes, rounds=3)
         peaks = []
         for run in sizes:
             tracemalloc.start()

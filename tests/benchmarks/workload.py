@@ -18,13 +18,13 @@ PYCAPUTO = ("ModifiedPECE", 280, 4)
 
 
 def side_by_side(*functions, rounds=15):
-    """Median seconds of each function, taking turns so that drift hits all alike."""
+    """Median processor seconds of each function, taking turns so that drift hits all alike."""
     times = [[] for _ in functions]
     for _ in range(rounds + 1):
         for function, taken in zip(functions, times, strict=True):
-            began = time.perf_counter()
+            began = time.thread_time()
             function()
-            taken.append(time.perf_counter() - began)
+            taken.append(time.thread_time() - began)
     return [statistics.median(taken[1:]) for taken in times]
 
 
