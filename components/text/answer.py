@@ -45,7 +45,7 @@ def _course(scenario: Scenario, units: Units) -> tuple[str, str]:
     level = run.states @ scenario.model.focus_weights
     time, height = peak(scenario, run.t, level)
     if time > 0 and height > 1.005 * max(level[-1], outcome(scenario).level or 0):
-        return f"Peak, {scenario.clock.at(time)}", units.amount(height)
+        return f"Peak, {scenario.clock.at(float(f'{time:.3g}'))}", units.amount(height)
     return capitalised(scenario.clock.at(scenario.t_end)), units.amount(level[-1])
 
 

@@ -72,8 +72,10 @@ def _portrait(context: Context, request: PhaseRequest, order: float, brief: bool
     columns = [model.index(name) for name in axes]
     plane = find_plane(conditions, axes, trajectory(scenario).states)
     starts = request.starts(plane)
+    # The page's own spread of starts only sketches the flow, so no chosen step need be kept.
+    sketched = scenario if request.chosen else replace(scenario, solver="auto")
     others = (
-        scenario.starting_from(start, bool(plane and plane.total))
+        sketched.starting_from(start, bool(plane and plane.total))
         for start in budget.progress(starts)
     )
     runs = [trajectory(each) for each in (scenario, *others)]

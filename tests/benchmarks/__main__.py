@@ -12,6 +12,7 @@ from tests.benchmarks import browser, load, solvers
 ALL = (
     browser.key_presses,
     browser.drags,
+    browser.overview_drags,
     load.classroom,
     solvers.ode,
     solvers.fractional,

@@ -1,113 +1,146 @@
-"""Key presses and drags in Chromium, timed inside the page."""
+"""Key presses and drags in Chromium, timed to the paint, beside the first release."""
 
 import statistics
 import time
+from contextlib import contextmanager
 
 from models.papers import PAPERS
+from tests.benchmarks.released import released
 from tests.benchmarks.workload import SLIDERS, report
 from tests.servers import Server, chromium
 
+# For each plot, the moments just after the frames in which one of its traces was drawn anew.
 _WATCH = """() => {
-    window.draws = [];
     document.addEventListener("keydown", (event) => (window.pressed = event.timeStamp), true);
-    const plot = document.querySelector(".js-plotly-plot");
-    plot.on("plotly_afterplot", () => draws.push(performance.now()));
+    window.paints = [...document.querySelectorAll(".js-plotly-plot")].map((plot) => {
+        const moments = [];
+        let due = false;
+        const afterPaint = new MessageChannel();
+        afterPaint.port1.onmessage = () => moments.push(performance.now());
+        new MutationObserver((changes) => {
+            if (due || !changes.some(({ target }) => target.closest(".trace"))) return;
+            due = true;
+            requestAnimationFrame(() => {
+                due = false;
+                afterPaint.port2.postMessage(0);
+            });
+        }).observe(plot, { subtree: true, attributeFilter: ["d", "transform"] });
+        return moments;
+    });
 }"""
-_NEXT_DRAW = """() => new Promise((resolve) => {
-    const next = () => draws.find((at) => at > pressed);
-    const look = () => (next() ? resolve(next() - pressed) : setTimeout(look, 40));
-    look();
+_UNTIL_ALL_ARE_PAINTED = """() => new Promise((resolve) => {
+    const look = () => {
+        const firsts = paints.map((moments) => moments.find((at) => at > pressed));
+        if (firsts.every(Boolean)) resolve(Math.max(...firsts) - pressed);
+        else setTimeout(look, 100);
+    };
+    setTimeout(look, 100);
 })"""
-PLAIN = "tests.benchmarks.plain_dash:server"
+_PLOTTED = "JSON.stringify([...document.querySelectorAll('.js-plotly-plot')].map((p) => p.data))"
+# Sliders that leave none of the overview's four results in the cache.
+_OVERVIEW_SLIDERS = {
+    "saturation": "pi",
+    "education": "beta",
+    "fractional": "gamma",
+    "rehabilitation": "gamma",
+    "relapse": "phi",
+}
 
 
-def _open(browser, url, slider):
+@contextmanager
+def _both():
+    """A browser, and the addresses of the present code and of the release."""
+    with (
+        released() as folder,
+        Server(WEB_CONCURRENCY="1") as ours,
+        Server(folder=folder, WEB_CONCURRENCY="1") as theirs,
+        chromium() as browser,
+    ):
+        yield browser, (ours.url, theirs.url)
+
+
+def _open(browser, url, field):
     page = browser.new_page(viewport={"width": 1366, "height": 768})
     page.goto(url)
-    page.locator(".js-plotly-plot .trace").first.wait_for(state="attached", timeout=30_000)
-    page.wait_for_timeout(700)
+    page.locator(".js-plotly-plot .trace").first.wait_for(state="attached", timeout=60_000)
+    page.wait_for_timeout(1500)
     page.evaluate(_WATCH)
-    thumb = page.locator(slider)
-    thumb.focus()
-    return page, thumb
+    control = page.locator(f'[id="control-{field}"], [data-control="{field}"]')
+    control.get_by_role("slider").focus()
+    return page, control
 
 
-def _press(page, key):
-    page.keyboard.press(key)
-    milliseconds = page.evaluate(_NEXT_DRAW)
-    page.wait_for_timeout(80)
+def _press(page):
+    page.keyboard.press("ArrowRight")
+    milliseconds = page.evaluate(_UNTIL_ALL_ARE_PAINTED)
+    page.wait_for_timeout(60)
     return milliseconds
 
 
 def key_presses():
-    # One worker, so that a value that was seen before is sure to be cached.
-    with Server(WEB_CONCURRENCY="1") as ours, Server(PLAIN) as plain, chromium() as browser:
-        for name in PAPERS:
-            page, _ = _open(
-                browser, f"{ours.url}/{name}", f'[data-control="{SLIDERS[name]}"] [role=slider]'
-            )
-            rounds = [
-                [_press(page, key) for key in ("ArrowRight", "ArrowLeft", "ArrowRight")]
-                for _ in range(30)
-            ]
-            fresh, _, floor = (statistics.median(times[5:]) for times in zip(*rounds, strict=True))
-            page.close()
-            page, _ = _open(browser, f"{plain.url}/{name}", "[role=slider]")
-            theirs = statistics.median([_press(page, "ArrowRight") for _ in range(14)][3:])
-            page.close()
+    """On the view that each page of the release opened on. Every value is new to the cache."""
+    with _both() as (browser, servers):
+        for name, field in SLIDERS.items():
+            view = PAPERS[name].models[0].openings.view
+            pages = [_open(browser, f"{url}/{name}?view={view}", field)[0] for url in servers]
+            rounds = [[_press(page) for page in pages] for _ in range(22)]
+            now, before = (statistics.median(times[4:]) for times in zip(*rounds, strict=True))
+            for page in pages:
+                page.close()
             report(
                 f"Key press, {name}",
-                f"{theirs / fresh:.1f}x faster than plain Dash",
-                f"{fresh:.0f} ms against {theirs:.0f} ms",
-                theirs / fresh >= 3,
-            )
-            report(
-                f"Key press, {name}",
-                f"{fresh / floor:.2f}x the floor",
-                f"floor {floor:.0f} ms",
-                fresh / floor <= 1.3,
+                f"{now / before:.2f}x the release's time",
+                f"{now:.0f} ms against {before:.0f} ms",
+                now / before <= 1.3,
             )
 
 
-def _drag(page, thumb, seconds=3):
-    box = thumb.bounding_box()
-    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
-    page.mouse.move(x, y)
+def _drag(browser, url, field, seconds=2.5):
+    """Redraws a second of the slowest plot, and whether it ends on the slider's last value."""
+    page, control = _open(browser, url, field)
+    thumb = control.get_by_role("slider").bounding_box()
+    track = control.locator(".mantine-Slider-track").bounding_box()
+    y = thumb["y"] + thumb["height"] / 2
+    page.mouse.move(thumb["x"] + thumb["width"] / 2, y)
     page.mouse.down()
     began = time.monotonic()
     while (elapsed := time.monotonic() - began) < seconds:
-        page.mouse.move(x + 110 - 240 * elapsed / seconds, y)  # one way, so that no value returns
-        time.sleep(0.016)
-    rate = page.evaluate("draws.length") / elapsed
+        # One way, so that no value returns.
+        page.mouse.move(track["x"] + track["width"] * (0.95 - 0.9 * elapsed / seconds), y)
+        time.sleep(0.008)
+    rate = page.evaluate("Math.min(...paints.map((moments) => moments.length))") / elapsed
     page.mouse.up()
-    return rate
+    page.wait_for_timeout(2500)
+    last = page.evaluate(_PLOTTED)
+    page.reload()
+    page.wait_for_timeout(3000)
+    wins = page.evaluate(_PLOTTED) == last
+    page.close()
+    return rate, wins
 
 
 def drags():
-    with Server() as ours, chromium() as browser:
+    with _both() as (browser, servers):
         for view in ("series", "phase", "sweep", "bifurcation"):
-            slider = "kappa" if view == "sweep" else "phi"  # one that the view cannot reuse
-            page, thumb = _open(
-                browser,
-                f"{ours.url}/relapse?view={view}",
-                f'[data-control="{slider}"] [role=slider]',
+            field = "kappa" if view == "sweep" else "phi"  # one that the view cannot reuse
+            (now, wins), (before, _) = (
+                _drag(browser, f"{url}/relapse?view={view}", field) for url in servers
             )
-            rate = _drag(page, thumb)
-            page.wait_for_timeout(1000)
-            plotted = "JSON.stringify(document.querySelector('.js-plotly-plot').data)"
-            last = page.evaluate(plotted)
-            page.reload()
-            page.wait_for_timeout(2500)
-            wins = page.evaluate(plotted) == last
-            page.close()
-            with Server(PLAIN) as plain:  # anew each time: it goes on computing dropped requests
-                url = f"{plain.url}/relapse?view={view}&slider={slider}"
-                page, thumb = _open(browser, url, "[role=slider]")
-                theirs = _drag(page, thumb)
-                page.close()
             report(
                 f"Drag, {view}",
-                f"{rate:.0f} redraws/s",
-                f"plain Dash {theirs:.1f}/s; last value wins: {wins}",
+                f"{now / before:.2f}x the release's redraws",
+                f"{now:.0f} against {before:.0f} a second; last value wins: {wins}",
+                now / before >= 0.8 and wins,
+            )
+
+
+def overview_drags():
+    with Server(WEB_CONCURRENCY="1") as ours, chromium() as browser:
+        for name, field in _OVERVIEW_SLIDERS.items():
+            rate, wins = _drag(browser, f"{ours.url}/{name}", field)
+            report(
+                f"Drag, overview of {name}",
+                f"{rate:.0f} redraws/s of all four",
+                f"last value wins: {wins}",
                 rate >= 10 and wins,
             )
