@@ -5,6 +5,7 @@ every view's figures through it instead. assets/figure.js adds the size and the 
 """
 
 from html import escape
+from textwrap import shorten
 from typing import Any
 
 import numpy as np
@@ -26,7 +27,13 @@ def _text(text: str) -> str:
 
 
 def _shortened(label: str) -> str:
-    return label if len(label) <= _LONGEST_LABEL else f"{label[: _LONGEST_LABEL - 1]}…"
+    """Long names may differ only at their ends, so a symbol in brackets there is kept."""
+    if len(label) <= _LONGEST_LABEL:
+        return label
+    name, bracket, symbol = label.rpartition(" (")
+    if bracket and len(symbol) < 12:
+        return f"{shorten(name, _LONGEST_LABEL - len(symbol) - 2, placeholder='…')} ({symbol}"
+    return f"{label[: _LONGEST_LABEL - 1]}…"
 
 
 def _numbers(values: Numbers) -> Any:

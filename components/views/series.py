@@ -1,7 +1,6 @@
 """Every compartment over time."""
 
 from dataclasses import replace
-from itertools import compress
 
 import numpy as np
 
@@ -20,6 +19,7 @@ from components.views.base import (
 )
 from models.analysis.sensitivity import Sampling, band
 from models.analysis.trajectory import Trajectory, trajectory
+from models.base.arrays import Array
 from models.base.numbers import percent
 from models.requests.trajectory import BAND, LAYOUT, SCALE, SeriesRequest
 
@@ -27,6 +27,7 @@ from models.requests.trajectory import BAND, LAYOUT, SCALE, SeriesRequest
 _LOG_FLOOR = 1e-12
 # In the overview, a group this many times larger than those affected would flatten their lines.
 _DWARFING = 3
+_THIN = 1.8
 
 
 def options(context: Context) -> list[Option]:
@@ -49,28 +50,52 @@ def _lines(context: Context, run: Trajectory, log: bool) -> list[Series]:
     lines = []
     for index, name in enumerate(model.compartment_names):
         label = compartment_label(model, name)
-        width = 3 if name in model.focus else 1.8
+        width = 3 if name in model.focus else _THIN
         lines.append(Series(label, run.t, values[:, index], colors[name], width=width, label=label))
     return lines
 
 
-def _original(context: Context, log: bool) -> list[Series]:
+def _level(context: Context, run: Trajectory, summed: bool, log: bool) -> Array:
+    """The level of addiction if `summed`, otherwise that of its last group."""
+    model = context.model
+    level = (
+        run.states @ model.focus_weights if summed else run.states[:, model.index(model.focus[-1])]
+    )
+    level = level * context.units.factor
+    return np.where(level > _LOG_FLOOR * level.max(), level, np.nan) if log else level
+
+
+def _original(context: Context, summed: bool, log: bool) -> list[Series]:
     run = original_run(context)
     if not run:
         return []
-    levels = run.states[:, context.model.index(context.model.focus[-1])] * context.units.factor
-    if log:
-        levels = np.where(levels > _LOG_FLOOR * levels.max(), levels, np.nan)
-    line = original_line(context, np.column_stack([run.t, levels]))
+    line = original_line(context, np.column_stack([run.t, _level(context, run, summed, log)]))
     return [replace(line, label=line.name)]
 
 
-def _leading(context: Context, run: Trajectory) -> list[bool]:
-    """Those affected, and the groups of like size. The model's own values decide, not a slider."""
+def _leading(
+    context: Context, run: Trajectory, groups: list[list[Series]], log: bool
+) -> list[list[Series]]:
+    """The level that the headline speaks of, its parts, and other groups only where there is room.
+
+    The model's own values decide what is shown, so that no line comes or goes in a drag.
+    """
     model = context.model
+    summed = len(model.focus) > 1
     peaks = (original_run(context) or run).states.max(axis=0)
-    affected = [name in (*model.affected, *model.focus) for name in model.compartment_names]
-    return list(peaks <= _DWARFING * peaks[affected].max()) if peaks[affected].any() else affected
+    room = np.inf if log else 0 if summed else _DWARFING * peaks @ model.focus_weights
+    shown = [
+        group
+        for group, name, peak in zip(groups, model.compartment_names, peaks, strict=True)
+        if name in model.focus or peak <= room
+    ]
+    if summed:
+        for group in shown:
+            group[0].width = _THIN
+        label = model.focus_label
+        total = Series(label, run.t, _level(context, run, True, log), "ink", width=3, label=label)
+        shown.append([total])
+    return [*shown, _original(context, summed, log)]
 
 
 def _bands(context: Context, sampling: Sampling, floor: float) -> list[Series]:
@@ -122,11 +147,12 @@ def draw(context: Context, brief: bool = False) -> Content:
             f" Each band holds the middle 90% of {sampling.samples:,} Latin hypercube samples, "
             f"with every parameter within ±{percent(sampling.spread)}."
         )
-    groups[model.index(model.focus[-1])] += _original(context, log)
     layout = request.layout
     if brief and not LAYOUT.given(context.query):
         layout = "together"
-        groups = groups if log else list(compress(groups, _leading(context, run)))
+        groups = _leading(context, run, groups, log)
+    else:
+        groups[model.index(model.focus[-1])] += _original(context, False, log)
     panels = _panels(context, groups, layout, log)
     chart = Chart("series", "Time series", summary, panels, columns=2 if len(panels) == 4 else 3)
     return Content([chart], warnings=run.warnings)
