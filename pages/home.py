@@ -6,8 +6,10 @@ from typing import Any
 import dash
 from dash import html
 
+from components.charts.thumbnail import thumbnail
 from components.text.labels import capitalised
 from components.text.markup import attributes
+from components.text.prose import Prose
 from components.text.verdict import r0_text
 from models.analysis.conditions import Conditions
 from models.analysis.outcome import outcome
@@ -20,11 +22,33 @@ from models.scenario.changes import Change
 
 dash.register_page(__name__, path="/", title="Addiction Dynamics")
 
+_THEORETICAL = [paper for paper in PAPERS.values() if not paper.datasets]
+
 
 def _link(text: str, path: str, query: str = "", **props: Any) -> html.A:
     return html.A(
         text, href=dash.get_relative_path(f"/{path}") + (f"?{query}" if query else ""), **props
     )
+
+
+def _picture(paper: Paper) -> Prose:
+    return Prose(thumbnail(Scenario.default(paper.models[0])), className="picture")
+
+
+def _worked_example(paper: Paper) -> html.Article:
+    buttons = [
+        _link("Start with its briefing", paper.id, "view=briefing", className="button primary"),
+        _link("Explore", paper.id, className="button"),
+        _link("Lesson", paper.id, "page.lesson=1", className="button"),
+    ]
+    text = [
+        html.P("A worked example: the one model here that was fitted to data", className="kicker"),
+        html.H2(_link(paper.title, paper.id)),
+        html.P(paper.question),
+        html.P(paper.citation.authors, className="hint"),
+        html.Div(buttons, className="buttons"),
+    ]
+    return html.Article([html.Div(text), _picture(paper)], className="card example")
 
 
 def _card(paper: Paper) -> html.Article:
@@ -41,16 +65,12 @@ def _card(paper: Paper) -> html.Article:
         [
             html.H2(_link(paper.title, paper.id)),
             html.P(paper.question, className="question"),
+            _picture(paper),
             html.P(paper.citation.authors, className="hint"),
             html.Div(
                 [
                     _link("Explore", paper.id, className="button primary"),
-                    _link(
-                        "Lesson",
-                        paper.id,
-                        f"{paper.lesson[0].query}&page.lesson=1",
-                        className="button",
-                    ),
+                    _link("Lesson", paper.id, "page.lesson=1", className="button"),
                     _link(
                         "Briefing: what if we expand treatment?",
                         paper.id,
@@ -109,20 +129,22 @@ def _page() -> html.Div:
     table = html.Table(
         [
             html.Thead(html.Tr([html.Th(text, scope="col") for text in headers])),
-            html.Tbody(list(map(_row, PAPERS.values()))),
+            html.Tbody(list(map(_row, _THEORETICAL))),
         ]
     )
     return html.Div(
         [
             html.H1("How does addiction spread, and what would end it?"),
             html.P(
-                "Five published mathematical models, live in your browser. Move a slider and see "
-                "what follows, check each paper's numbers, or turn a question into a two-page "
+                "Published mathematical models, live in your browser. Move a slider and see "
+                "what follows, check each paper's numbers, or turn a question into a short "
                 "briefing. Results are what a model implies, not a forecast.",
                 className="lede",
             ),
-            html.Div([*map(_card, PAPERS.values()), own], className="cards"),
-            html.H2("The models compared"),
+            *(_worked_example(paper) for paper in PAPERS.values() if paper.datasets),
+            html.H2("Five papers, each with one idea"),
+            html.Div([*map(_card, _THEORETICAL), own], className="cards"),
+            html.H2("The five compared"),
             html.P(
                 "R0 is the number of new cases that one case causes while addiction is rare; "
                 "above 1, it can take hold.",
@@ -133,7 +155,7 @@ def _page() -> html.Div:
                 className="scroll",
                 tabIndex=0,
                 role="region",
-                **attributes(aria_label="The models compared"),
+                **attributes(aria_label="The five compared"),
             ),
         ],
         className="prose home",

@@ -57,6 +57,7 @@ def _side(question: str) -> html.Aside:
         html.Ul(id="changes"),
         html.Div(id="change-form"),
         html.Div(id="presenting"),
+        dmc.Switch(id="pause", label="Pause updates", checked=False, size="xs"),
         html.Div(id="qr-holder"),
     ]
     return html.Aside(parts, className="side", **attributes(aria_label="Controls"))
@@ -119,7 +120,6 @@ def _page(model_id: str, title: str, question: str, embedded: bool) -> html.Div:
     heading = [
         html.H1(title),
         html.Div(id="groups"),
-        dmc.Switch(id="pause", label="Pause updates", checked=False, size="xs"),
         html.Div(id="actions"),
     ]
     parts = [

@@ -24,6 +24,7 @@ _SHARING = {
     "Download the workbook": button_id("download", "workbook.xlsx"),
     "Save the scenario to a file": button_id("download", "scenario.json"),
     "Export as SBML": button_id("download", "sbml.xml"),
+    "Export as Antimony": button_id("download", "antimony.txt"),
 }
 
 

@@ -37,8 +37,11 @@ _THEME = {
 
 def index_page(prefix: str) -> str:
     """The header is plain HTML, so it shows before any script has loaded."""
-    links = {name: paper.title for name, paper in PAPERS.items()}
-    links |= {"custom?view=model": "Your model", "glossary": "Glossary"}
+    links = [
+        {name: paper.title for name, paper in PAPERS.items() if not paper.datasets},
+        {name: paper.title for name, paper in PAPERS.items() if paper.datasets},
+        {"custom?view=model": "Your model", "glossary": "Glossary"},
+    ]
     colors = Markup(palette.css_variables())
     return str(render("index.html", prefix=prefix, links=links, colors=colors, terms=TERMS))
 

@@ -57,6 +57,8 @@ def change_marks(scenario: Scenario, labelled: bool = True) -> list[Mark]:
     marks = []
     for change in scenario.changes:
         marks.append(Mark(change.time, (change.action(scenario.model) if labelled else "")))
+        if change.full is not None:
+            marks.append(Mark(change.full, ("fully in place" if labelled else "")))
         if change.until is not None:
             marks.append(Mark(change.until, ("ends" if labelled else "")))
     return [mark for mark in marks if mark.x < scenario.t_end]

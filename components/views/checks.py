@@ -15,7 +15,9 @@ def checks_table(model_id: str) -> ResultTable:
 
 def draw(context: Context) -> Content:
     checks = paper_checks(context.model.id)
-    body = render("checks.html", checks=checks, counts=Counter(check.verdict for check in checks))
+    counts = Counter(check.verdict for check in checks)
+    fitted = bool(context.paper and context.paper.datasets)
+    body = render("checks.html", checks=checks, counts=counts, fitted=fitted)
     return Content(body=body, tables={"checks": checks_table(context.model.id)})
 
 

@@ -23,12 +23,12 @@ from components.views.base import (
     original_run,
     parameter_set_note,
 )
+from models.analysis.batch import trajectories
 from models.analysis.conditions import Conditions
 from models.analysis.cycle_search import stable_cycle
 from models.analysis.equilibria import Equilibrium, equilibria
 from models.analysis.plane import Plane, find_plane, portrait
 from models.analysis.trajectory import trajectory
-from models.base import budget
 from models.base.numbers import exact, rounded
 from models.base.result_table import ResultTable
 from models.requests.common import PEOPLE
@@ -74,11 +74,8 @@ def _portrait(context: Context, request: PhaseRequest, order: float, brief: bool
     starts = request.starts(plane)
     # The page's own spread of starts only sketches the flow, so no chosen step need be kept.
     sketched = scenario if request.chosen else replace(scenario, solver="auto")
-    others = (
-        sketched.starting_from(start, bool(plane and plane.total))
-        for start in budget.progress(starts)
-    )
-    runs = [trajectory(each) for each in (scenario, *others)]
+    others = tuple(sketched.starting_from(start, bool(plane and plane.total)) for start in starts)
+    runs = [trajectory(scenario), *(trajectories(others) if others else ())]
     paths = [run.states[:, columns] for run in runs]
     across = min(2, len(request.orders))
     series = plane_series(plane, across, nullclines=not brief) if plane else []

@@ -31,10 +31,16 @@ def options(context: Context) -> list[Option]:
 
 
 def _content(
-    context: Context, chart: Chart, x: Array, states: Array, sets: Array, captions: list[str]
+    context: Context,
+    chart: Chart,
+    x: Array,
+    states: Array,
+    sets: Array,
+    captions: list[str],
+    times: Array | float = 0.0,
 ) -> Content:
     model, units = context.model, context.units
-    rates = np.abs(np.nan_to_num(model.system.rates()(states, sets)))
+    rates = np.abs(np.nan_to_num(model.system.rates()(states, sets, times)))
     sizes = np.column_stack([rates[:, arrow.flows].sum(axis=1) for arrow in arrows(model)])
     level = states @ model.focus_weights * units.factor
     chart.summary += " Each box fills to its own highest value; thicker arrows carry more people."
@@ -69,7 +75,8 @@ def _through_time(context: Context) -> Content:
     )
     sets = np.array([scenario.values_at(time) for time in times.tolist()])
     states = trajectory(scenario, tuple(times.tolist())).states
-    content = _content(context, chart, times, states, sets, [moment(model, time) for time in times])
+    captions = [moment(model, time) for time in times]
+    content = _content(context, chart, times, states, sets, captions, times)
     content.warnings = run.warnings
     return content
 

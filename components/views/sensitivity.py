@@ -170,7 +170,7 @@ def _sampled(context: Context) -> Content:
     result = request.run()
     what = OUTPUTS[request.output]
     content = Content([_histogram(context, result, request.output, request.sampling)])
-    content.warnings = [result.note] if result.note else []
+    content.warnings = [*filter(None, [result.note]), *result.warnings]
     if result.prcc:
         content.charts.insert(0, _prcc(context, result, what))
         ranked = sorted(result.prcc.items(), key=lambda entry: -abs(entry[1].value))

@@ -139,7 +139,9 @@ def draw(context: Context, brief: bool = False) -> Content:
     if log:
         summary += " Zero and vanishingly small values are left out of a logarithmic scale."
     groups = [[line] for line in _lines(context, run, log)]
+    warnings = run.warnings
     if sampling := request.sampling:
+        warnings += band(scenario, sampling).warnings
         floor = _LOG_FLOOR * run.states.max() if log else 0.0
         for group, shaded in zip(groups, _bands(context, sampling, floor), strict=True):
             group.append(shaded)
@@ -155,7 +157,7 @@ def draw(context: Context, brief: bool = False) -> Content:
         groups[model.index(model.focus[-1])] += _original(context, False, log)
     panels = _panels(context, groups, layout, log)
     chart = Chart("series", "Time series", summary, panels, columns=2 if len(panels) == 4 else 3)
-    return Content([chart], warnings=run.warnings)
+    return Content([chart], warnings=warnings)
 
 
 VIEW = View("series", "Time series", draw, options)

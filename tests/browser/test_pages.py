@@ -10,7 +10,7 @@ LEVERS = {
     "saturation": ("alpha", "sweep", "This scenario", "A"),
     "education": ("alpha", "series", "Heavy addiction (H)", "H"),
     "fractional": ("order", "sweep", "This scenario", "I"),
-    "rehabilitation": ("gamma", "series", "In rehabilitation (H)", "H"),
+    "rehabilitation": ("gamma", "series", "Light addiction (I<sub>R</sub>)", "I_R"),
     "relapse": ("kappa", "sweep", "This scenario", "A"),
     "custom": ("beta", "series", "With addiction (I)", "I"),
 }
@@ -27,8 +27,10 @@ def assert_plot_follows_link(tab, name, line, compartment, chart=None):
 def test_home_leads_to_every_paper(tab):
     tab.open("")
     assert tab.page.locator(".card .question").all_inner_texts()[:5] == [
-        p.question for p in PAPERS.values()
+        p.question for p in PAPERS.values() if not p.datasets
     ]
+    assert tab.page.locator(".card .thumbnail").count() == len(PAPERS)
+    assert "opioids?view=briefing" in tab.page.locator(".card .button").first.get_attribute("href")
     assert "1.582 or 0.8898" in tab.text("table")
     assert tab.page.evaluate("typeof Plotly") == "undefined"
     assert tab.click("Relapse", "link").text("h1") == "Relapse"
