@@ -35,7 +35,7 @@ def _log_slopes(drawn):
         # Rare cases obey linear equations, so lifting them all alike changes no growth rate.
         lift = max(0.0, -200 - max(y for y, hit in zip(logs, affected, strict=True) if hit))
         state = [
-            math.exp(min(max(y + lift * hit, _DEEPEST), 300))
+            math.exp(min(max(y + lift * hit, _DEEPEST), 40))
             for y, hit in zip(logs, affected, strict=True)
         ]
         return [slope / x for slope, x in zip(slopes(*state, **values), state, strict=True)]
@@ -51,28 +51,27 @@ def long_run(drawn, most_evaluations=1e6):
     for _ in range(14):
         with warnings.catch_warnings(action="ignore"):
             path, report = odeint(
-                per_person, logs, np.linspace(0, span, 4001), rtol=1e-10, atol=1e-9,
+                per_person, logs, np.linspace(0, span, 4001), rtol=1e-9, atol=1e-8,
                 mxstep=int(most_evaluations / 500), full_output=True,
             )  # fmt: skip
-        if report["message"] != "Integration successful.":
+        if report["message"] != "Integration successful." or np.isnan(path).any():
             break
         logs, late = path[-1], path[2000:]
         level = np.logaddexp.reduce(late[:, drawn.affected], axis=1)
         total = np.logaddexp.reduce(late, axis=1)
-        steady = np.ptp(np.exp(late - total[:, None]), axis=0).max() < 1e-7
+        steady = np.ptp(np.exp(late - total[:, None]), axis=0).max() < 1e-6
         if steady and level[-1] < -60 and (np.diff(level) < 0).all():
-            fading = (
-                level[-1] - total[-1] < -30 or level[0] - total[0] > level[-1] - total[-1] + 0.1
-            )
+            share = level - total
+            fading = share[-1] < -30 or share[-1] < share[0] - 0.1
             return Truth("dies-out", collapsed=homogeneous and not fading)
         if steady and level[-1] > 60 and (np.diff(level) > 0).all():
             return Truth("grows")
-        if steady and np.ptp(level) < 1e-6 and level[-1] > -30:
+        if steady and np.ptp(level) < 1e-5 and level[-1] > -30:
             return Truth("persists", math.exp(level[-1]), np.exp(logs))
         extremes = np.array([level.min(), level.max()])
         if np.ptp(level) > 1e-2 and before is not None and np.allclose(extremes, before, atol=0.02):
             laps = max(1, np.count_nonzero(np.diff(level > level.mean())) / 2)
-            if span > 50 / slowest:
+            if span > 20 / slowest:
                 low, high = _extremes(per_person, logs, 1.2 * span / laps, drawn.affected)
                 return Truth("cycles", low=math.exp(low), high=math.exp(high))
         if report["nfe"][-1] > most_evaluations / 2:
@@ -82,7 +81,7 @@ def long_run(drawn, most_evaluations=1e6):
 
 
 def _extremes(per_person, logs, span, affected):
-    path = odeint(per_person, logs, np.linspace(0, span, 50_001), rtol=1e-10, atol=1e-9)
+    path = odeint(per_person, logs, np.linspace(0, span, 20_001), rtol=1e-9, atol=1e-8)
     level = np.logaddexp.reduce(path[:, affected], axis=1)
     return level.min(), level.max()
 

@@ -115,6 +115,8 @@ class _Follower:
         self.size = max([self.first_size, *sizes]) or 1.0
         self.slowest = min(slowest_rate(self.conditions, found, run.state), run.pace)
         self.elapsed = 0.0
+        self.began_at = run.state
+        self.longest = np.inf
         self.nudged = False
         self.swinging = False
 
@@ -124,7 +126,8 @@ class _Follower:
         duration, failures = self._first_stretch(), 0
         for _ in range(_MOST_STRETCHES):
             budget.check()
-            duration = min(duration, self._time_to_swell())
+            duration = min(duration, self.longest, self._time_to_swell())
+            self.began_at = self.run.state * self.run.living
             try:
                 states = self.run.advance(duration)
                 self.elapsed += duration
@@ -174,7 +177,8 @@ class _Follower:
         if totals[-1] > _BOUNDLESS * self.size:
             return self._boundless(late)
         if totals[-1] < self.first_size * _EXTINCT and not self._has_births():
-            return self._collapsed(states[np.argmax(totals < self.first_size * _EXTINCT) - 1])
+            seen = np.vstack([self.began_at, states[totals >= self.first_size * _EXTINCT]])
+            return self._collapsed(seen[-1])
         for point in self.found.feasible:
             if self._arrives(late, point):
                 return resting_at(self.conditions, point.state)
@@ -271,10 +275,22 @@ class _Follower:
         rates, values = self.conditions.system.rates(), self.conditions.values
         return np.allclose(rates(state / 1e6, values) * 1e6, rates(state, values), atol=0)
 
-    def _collapsed(self, last_seen: Array) -> Destination:
+    def _collapsed(self, last_seen: Array) -> Destination | None:
         """`last_seen` is the state before the population became too small to measure."""
         nobody = np.zeros(len(last_seen))
         if (self.conditions.system.rhs()(nobody, self.conditions.values) < 0).any():
             return unknown("a flow goes on taking people when nobody is left")
-        endemic = last_seen @ self.affected > 1e-6 * last_seen.sum() and not self.affected.all()
-        return Destination("dies-out", nobody, collapsed=bool(endemic))
+        affected, total = last_seen @ self.affected, last_seen.sum()
+        if affected < _VANISHED * total or self.affected.all():
+            return Destination("dies-out", nobody)
+        slopes = self.conditions.system.rhs()(last_seen, self.conditions.values) * self.run.living
+        decay = -slopes.sum() / total
+        share_change = slopes @ self.affected / affected + decay
+        if not self._scales_freely(last_seen):
+            return Destination("dies-out", nobody, collapsed=bool(share_change > -1e-3 * decay))
+        if abs(share_change) < 1e-4 * decay:
+            return Destination("dies-out", nobody, collapsed=True)
+        # The share affected is still moving. Size does not matter, so go on from the first size.
+        self.run.state = last_seen * self.first_size / total
+        self.longest = 100 / abs(decay)
+        return None

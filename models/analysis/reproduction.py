@@ -113,7 +113,9 @@ def _start_unprompted(conditions: Conditions, states: Array, sets: Array) -> Mas
 def _run_to_rest(conditions: Conditions, start: Array, values: Array) -> Array:
     model = conditions.model
     horizon = 100.0 * model.t_end
-    problem = Problem(model, start, [Segment(0, horizon, tuple(values.tolist()))])
+    problem = Problem(
+        model, start, [Segment(0, horizon, tuple(values.tolist()))], (), conditions.time
+    )
     try:
         with explained_failures(problem):
             return ode.solve(problem, 1e-5)(np.array([horizon]))[0]

@@ -106,7 +106,9 @@ class Run:
         conditions = self.conditions
         held = Scenario(conditions.model, conditions.values, conditions.model.start, 1.0, 1.0)
         problem = Problem.of(self._fed(held, self.present), end=float(times[-1]))
-        states = self._solve(replace(problem, start=state * self.living), times, tolerance)
+        states = self._solve(
+            replace(problem, start=state * self.living, held_time=conditions.time), times, tolerance
+        )
         return states * self.living
 
     def advance(self, duration: float) -> Array:

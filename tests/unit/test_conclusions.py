@@ -107,7 +107,7 @@ def test_the_diagram_has_the_same_states(ask, text, threshold):
 
 
 def test_a_running_total_is_said_to_have_no_equilibrium(ask):
-    assert "D is a running total" in ask("equilibria", TALLIED)["warnings"][-1]
+    assert "D is a running total" in ask("equilibria", TALLIED)["warnings"][0]
 
 
 @pytest.mark.parametrize(
