@@ -44,7 +44,7 @@ ORANGE = "#e8b100"
 PURPLE = "#7b3ff2"
 SKY = "#62c8ee"
 _SPARE = (ORANGE, PURPLE, SKY, "#a23b72", "#999933", "#f0a0d0", "#8c6d5a", "#7f7fd5")
-SCENARIOS = ("muted", RED, BLUE, GREEN, PURPLE)
+SCENARIOS = ("muted", RED, BLUE, GREEN, PURPLE, ORANGE)
 REGIMES = {
     "drug-free": SKY,
     "either": "#f0d000",

@@ -16,9 +16,13 @@ from models.formats.sbml_export import to_sbml
 from models.requests.briefing import NOTES, TITLE
 from models.requests.common import PEOPLE, SAMPLING
 from models.requests.compare import PIN
+from models.requests.costs import PRICES
+from models.requests.data import SAVED
 from models.requests.scenario import VIEW
+from models.requests.uncertainty import UNCERTAINTY
 
 _OFFICE = "application/vnd.openxmlformats-officedocument"
+_BRIEFING_FIELDS = (TITLE, NOTES, PIN, PEOPLE, *PRICES, *SAMPLING, *UNCERTAINTY, SAVED)
 
 
 @dataclass(frozen=True)
@@ -37,14 +41,21 @@ DOCUMENTS = {
         briefing.document,
         "text/html",
         "The briefing, as one file to read or print",
-        (TITLE, NOTES, PIN, PEOPLE, *SAMPLING),
+        _BRIEFING_FIELDS,
+        titled=True,
+    ),
+    "slides.pptx": Document(
+        briefing.slides,
+        f"{_OFFICE}.presentationml.presentation",
+        "The briefing as PowerPoint slides, with editable charts and tables",
+        _BRIEFING_FIELDS,
         titled=True,
     ),
     "workbook.xlsx": Document(
         workbook.workbook,
         f"{_OFFICE}.spreadsheetml.sheet",
         "The comparison, its time series and its parameters",
-        (TITLE, NOTES, PIN, PEOPLE),
+        (TITLE, NOTES, PIN, PEOPLE, *PRICES),
     ),
     "sbml.xml": Document(
         lambda context: to_sbml(context.scenario), "application/xml", "SBML level 3, at order 1"

@@ -5,12 +5,14 @@ import math
 
 import numpy as np
 
+from components.views.appraisal import full_table
 from components.views.base import Context
 from components.views.comparison import Comparison
 from models.analysis.summary import counted_run
 from models.base import budget, limits
 from models.base.query import page_link
 from models.base.result_table import Cell, ResultTable, rows_of
+from models.requests.adopted import read_adopted
 from models.requests.briefing import NOTES, TITLE
 from models.requests.compare import Named
 from models.requests.warnings import all_warnings
@@ -34,7 +36,12 @@ def _series(context: Context, entries: list[Named]) -> ResultTable:
     for entry, run in zip(entries, runs, strict=True):
         amounts = np.column_stack([run.states, run.totals[:, :2][:, list(counters.values())]])
         rows += rows_of(run.t, amounts * context.units.factor, lead=[entry.name])
-    return ResultTable(columns, rows)
+    clock = context.scenario.clock
+    if clock.start is None:
+        return ResultTable(columns, rows)
+    dates = (clock.date_at(time) for run in runs for time in run.t.tolist())
+    dated = [[*row, day.isoformat() if day else None] for row, day in zip(rows, dates, strict=True)]
+    return ResultTable([*columns, "Date"], dated)
 
 
 def _parameters(context: Context, entries: list[Named]) -> ResultTable:
@@ -54,11 +61,13 @@ def _parameters(context: Context, entries: list[Named]) -> ResultTable:
 
 def _about(context: Context) -> ResultTable:
     query = context.query
+    fit = read_adopted(context.scenario, query)
     items = {
         "Title": TITLE.read(query),
         "Notes": NOTES.read(query),
         "Citation": str(context.paper.citation) if context.paper else "A model typed by the user",
         "Model text": context.model.text,
+        "Fitted to": f"{fit.covers}. {fit.source}".strip() if fit else "",
         "Amounts": context.units.name,
         "Caution": "These are a model's implications, not a forecast.",
         "Link": page_link(context.address, query),
@@ -74,10 +83,10 @@ def _about(context: Context) -> ResultTable:
 def _sheets(context: Context) -> dict[str, ResultTable]:
     """Any warnings come first, so that the workbook opens on them."""
     comparison = Comparison.read(context)
-    warnings = all_warnings(context.scenario, comparison.warnings())
+    warnings = all_warnings(context.scenario, comparison.warnings(), context.query)
     first = {"Warnings": ResultTable(["Read this first"], [[text] for text in warnings])}
     return (first if warnings else {}) | {
-        "Summary": comparison.table(),
+        "Summary": full_table(comparison),
         "Series": _series(context, comparison.entries),
         "Parameters": _parameters(context, comparison.entries),
         "Citation": _about(context),

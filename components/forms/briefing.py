@@ -3,6 +3,7 @@
 import dash_mantine_components as dmc
 from dash import Input, clientside_callback, html
 
+from components.forms.prices import price_form
 from components.forms.widgets import Children, Option, button
 from models.requests.base import Inputs
 from models.requests.briefing import NOTES
@@ -22,9 +23,10 @@ def briefing_tools(inputs: Inputs) -> Children:
         ),
         html.Button("Print or save as PDF", id="print", className="primary"),
         button("Download as HTML", "download", "briefing.html"),
+        button("Slides", "download", "slides.pptx"),
         button("Workbook", "download", "workbook.xlsx"),
     ]
-    return [html.Div(tools, className="row")]
+    return [html.Div(tools, className="row"), *price_form(inputs)]
 
 
 clientside_callback("() => { print(); }", Input("print", "n_clicks"), prevent_initial_call=True)

@@ -85,7 +85,8 @@ class View:
     def content(self, context: Context) -> Content:
         """What `draw` gives, with the warnings that belong to any result of the scenario."""
         drawn = self.draw(context)
-        return replace(drawn, warnings=all_warnings(context.scenario, drawn.warnings))
+        fitted = None if self.uses_table else context.query  # that view shows its own fit
+        return replace(drawn, warnings=all_warnings(context.scenario, drawn.warnings, fitted))
 
 
 def options_of(request: type[Analysis]) -> Callable[[Context], list[Option]]:

@@ -3,7 +3,10 @@
 from components.charts.spec import Chart
 from components.forms.edit import Edit
 from components.forms.pin import pin_form
+from components.forms.prices import price_form
+from components.forms.widgets import Children
 from components.text.markup import render
+from components.views.appraisal import Appraisal, full_table
 from components.views.base import Content, Context, View, people_option
 from components.views.comparison import Comparison
 from models.analysis.summary import differences
@@ -14,6 +17,7 @@ from models.scenario import quantity_fields
 
 def draw(context: Context) -> Content:
     comparison = Comparison.read(context)
+    appraisal = Appraisal.of(comparison)
     entries = comparison.entries
     summary = " ".join(comparison.findings())
     if len(entries) == 1:
@@ -22,7 +26,7 @@ def draw(context: Context) -> Content:
     body = render(
         "compare.html",
         entries=entries,
-        rows=comparison.rows(),
+        rows=comparison.rows() + (appraisal.rows() if appraisal else []),
         differences=[differences(entry.scenario, entries[0].scenario) for entry in entries],
         links=[page_link("", kept.updated(Query(entry.scenario.pairs()))) for entry in entries],
         unpinned=[
@@ -31,13 +35,22 @@ def draw(context: Context) -> Content:
         ],
         fractional=any(entry.scenario.order < 1 for entry in entries),
     )
-    chart = Chart("compare", "Comparison", summary, comparison.panels(), columns=2, size="short")
+    charts = [Chart("compare", "Comparison", summary, comparison.panels(), columns=2, size="short")]
+    if appraisal:
+        findings = " ".join([*appraisal.findings(), appraisal.basis()])
+        charts.append(
+            Chart("plane", "Cost against gain", findings, [appraisal.plane()], size="short")
+        )
     return Content(
-        [chart],
+        charts,
         body=body,
         warnings=comparison.warnings(),
-        tables={"comparison": comparison.table()},
+        tables={"comparison": full_table(comparison)},
     )
 
 
-VIEW = View("compare", "Compare", draw, people_option, pin_form)
+def form(context: Context) -> Children:
+    return [*pin_form(context), *price_form(context)]
+
+
+VIEW = View("compare", "Compare", draw, people_option, form)

@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass
 from typing import ClassVar, Self
 
 from components.text.answer import headline
+from components.views.appraisal import DEATHS, Appraisal, full_table
 from components.views.base import Context
 from components.views.checks import checks_table
 from components.views.comparison import Comparison
@@ -28,6 +29,7 @@ from models.requests import registry
 from models.requests.base import Analysis, Answer, Inputs, Json
 from models.requests.common import AT_TIME, PEOPLE
 from models.requests.compare import PIN
+from models.requests.costs import PRICES
 
 
 @dataclass(frozen=True)
@@ -109,10 +111,12 @@ class _Compare(_FromContext):
     """Scenarios side by side; the first is the baseline."""
 
     name = "compare"
-    fields = (PIN, PEOPLE)
+    fields = (PIN, PEOPLE, *PRICES)
     returns = (
         "`scenarios: [{name, differences, r0, peak, peak_time, end, new_cases, deaths, long_run, "
-        "long_run_kind}]` in the model's units, and `people`, by which the CSV multiplies them"
+        "long_run_kind, person_time}]` in the model's units, and `people`, by which the CSV "
+        "multiplies them. With [prices](#costs-and-health) also `cost`, `years_lost`, `icer`, "
+        "`cost_per_death_averted` and `dominated_by`"
     )
 
     def answer(self) -> Answer:
@@ -128,8 +132,26 @@ class _Compare(_FromContext):
             }
             for entry, summary in zip(comparison.entries, comparison.summaries, strict=True)
         ]
+        if appraisal := Appraisal.of(comparison):
+            for described, added in zip(listed, _value_for_money(appraisal), strict=True):
+                described |= added
         json = {"scenarios": listed, "people": comparison.units.factor}
-        return Answer(json, comparison.table, comparison.warnings())
+        return Answer(json, lambda: full_table(comparison), comparison.warnings())
+
+
+def _value_for_money(appraisal: Appraisal) -> list[Json]:
+    comparison = appraisal.comparison
+    added: list[Json] = [
+        {"dominated_by": [comparison.entries[place].name for place in standing.dominated_by]}
+        for standing in appraisal.standings
+    ]
+    ratios = {"icer": appraisal} if comparison.prices.has_health else {}
+    if comparison.summaries[0]["deaths"] is not None:
+        ratios["cost_per_death_averted"] = Appraisal(comparison, DEATHS)
+    for key, each in ratios.items():
+        for described, standing in zip(added, each.standings, strict=True):
+            described[key] = standing.ratio
+    return added
 
 
 ANALYSES: dict[str, type[Analysis]] = registry.ANALYSES | {

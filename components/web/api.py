@@ -69,7 +69,8 @@ def _analysis(
     limits.require(size, limits.ANSWER_NUMBERS, "numbers in one answer", "request")
     if size > limits.QUICK_NUMBERS:
         budget.expect_long()
-    about_result = all_warnings(answer.scenario or context.scenario, answer.warnings)
+    fitted = None if DATA in analysis.fields else query  # a new fit replaces the adopted one
+    about_result = all_warnings(answer.scenario or context.scenario, answer.warnings, fitted)
     warnings = about_result + _unused(query, name)
     if extension == "json":
         return to_json(answer.json | {"warnings": warnings}), warnings

@@ -128,8 +128,8 @@ def test_the_briefing_is_one_inert_file_with_the_computed_findings(client, hosti
     )
     for words in (
         "not a forecast",
-        "36.1 people",
-        "28.3 people",
+        "<td>36 <",
+        "28 people",
         "21% lower",
         "Gautama",
         "How sure is this?",
