@@ -11,7 +11,6 @@ from models.base.numbers import check_range, parse_number, quoted
 from models.base.query import Query
 from models.errors import InputError, blame
 from models.requests.base import Inputs
-from models.requests.common import PEOPLE
 from models.scenario import read_people
 
 STATE = Repeated(
@@ -109,7 +108,7 @@ class CostRequest:
                 "The model's time has no unit. For discounting and healthy years, one unit is "
                 "taken to be a year."
             )
-        if scenario.in_shares and not PEOPLE.given(query):
+        if scenario.in_shares and prices.people == 1:
             warnings.append(
                 "The model is in shares, so costs and healthy years are those of a population of "
                 "one. Give the size of the population."

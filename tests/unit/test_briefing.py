@@ -15,7 +15,7 @@ from components.views.briefing.compose import article, compose
 from models.base.query import Query
 from models.catalogue import load_scenario
 from models.papers import PAPERS
-from tests.support import DECAY, PREDATION
+from tests.support import DECAY
 
 DYING = (
     "A -> ; d*A # overdose deaths\nA -> R; gamma*A\nd = 0.1 # Overdose risk\n"
@@ -80,7 +80,7 @@ def test_rows_that_do_not_change_and_levers_that_nobody_could_move_are_left_out(
     )
     assert "no change" not in article(found)
     assert re.search(
-        r"would end addiction in the long run: cut \D+ by \d",
+        r"would end addiction in the long run: raise treatment by 0\.67%; or",
         briefing("relapse").options.remarks[-1],
     )
 
@@ -125,7 +125,7 @@ def test_a_fitted_model_is_its_own_baseline_and_shows_its_data(api):
     ("text", "link"),
     [
         (DECAY, "init.X=0&cost.state=X:1&k=2"),
-        (PREDATION, "K=4"),
+        ("-> S; S\nS -> ; S^2/4\nS -> I; S*I/(1 + S)\nI -> ; I/2\nS = 1; I = 0.5", ""),
         ("S -> I; S*I\nI -> S; I\nS = 2; I = 1", "time.start=2024-03-01&time.unit=days&t_end=9"),
         (
             DECAY,

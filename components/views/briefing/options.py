@@ -1,5 +1,7 @@
 """The scenarios side by side, and what else might be done."""
 
+import math
+
 from components.text.labels import capitalised
 from components.text.plain_words import parameter_words, plain_differences, uncapitalised, who
 from components.text.verdict import verdict
@@ -83,8 +85,14 @@ def _long_run(evidence: Evidence) -> tuple[dict[str, list[Entry]], list[str]]:
 def _factor(need: Requirement) -> float:
     """By how much a lever must be multiplied or divided; infinite if that would not do."""
     if not need.needed or need.needed * need.present <= 0:
-        return float("inf")
+        return math.inf
     return max(need.needed / need.present, need.present / need.needed)
+
+
+def _at_least(share: float) -> str:
+    """Two digits, rounded up: a change just short of a threshold would not do."""
+    unit = 10.0 ** (math.floor(math.log10(share)) - 1)
+    return percent(math.ceil(share / unit - 1e-9) * unit)
 
 
 def _levers(evidence: Evidence) -> list[str]:
@@ -97,9 +105,9 @@ def _levers(evidence: Evidence) -> list[str]:
     moves = [
         f"{'cut' if abs(need.needed) < abs(need.present) else 'raise'} "
         f"{parameter_words(model, model.parameter(need.parameter))} by "
-        f"{percent(abs(need.needed / need.present - 1))}"
+        f"{_at_least(abs(need.needed / need.present - 1))}"
         for need in sorted(needs, key=_factor)[:_MOST_LEVERS]
-        if need.needed and _factor(need) <= _LARGEST_FACTOR
+        if need.needed and 1 < _factor(need) <= _LARGEST_FACTOR
     ]
     further = f"{evidence.subject.condition}, one further" if evidence.place else "One"
     if moves:
