@@ -121,7 +121,9 @@ def draw(context: Context) -> Content:
         withheld=bool(printed) and not shown,
         infeasible=infeasible_equilibria(context.conditions),
     )
-    return Content([_convergence(context, run), _corrections(context, run)], body=body)
+    return Content(
+        [_convergence(context, run), _corrections(context, run)], body=body, warnings=run.warnings
+    )
 
 
 VIEW = View("method", "Numerical method", draw, options, applies=has_no_memory)
