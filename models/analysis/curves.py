@@ -1,4 +1,4 @@
-"""Compiled looks along a solved curve: where it bends, and where it peaks."""
+"""Compiled looks along a solved curve: its extent, where it bends, and where it peaks."""
 
 import numpy as np
 
@@ -10,6 +10,21 @@ _MOST_BEND = 0.006
 _LEVEL_WITH_TOP = 1 - 1e-7
 _NEIGHBOURS = 2
 _TRIES, _ZOOMS = 16, 4
+
+
+@kernel(READ_VECTOR)
+def _extent(values: Array) -> tuple[float, float, bool]:
+    low, high, ascending, defined = np.inf, -np.inf, True, True
+    for value in values:
+        ascending &= value >= high
+        defined &= value == value
+        low, high = min(low, value), max(high, value)
+    return low, high if defined else np.nan, ascending
+
+
+def extent(values: Array) -> tuple[float, float, bool]:
+    """The lowest, the highest (NaN if any is) and whether they ascend, in one pass."""
+    return _extent(np.ascontiguousarray(values, float).reshape(-1))
 
 
 @kernel(READ_VECTOR, READ_MATRIX, VECTOR)

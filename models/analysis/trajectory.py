@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from models.analysis.curves import bends, peaks
+from models.analysis.curves import bends, extent, peaks
 from models.base.arrays import Array, Values
 from models.base.cache import cached
 from models.base.numbers import exact, percent, rounded
@@ -41,7 +41,8 @@ def trajectory(scenario: Scenario, times: Values | None = None) -> Trajectory:
 
 
 def require_within_horizon(scenario: Scenario, times: Array) -> None:
-    if not 0 <= times.min() <= times.max() <= scenario.t_end:
+    first, last, _ = extent(times)
+    if not 0 <= first <= last <= scenario.t_end:
         raise InputError(
             f"Times must lie between 0 and the horizon, {exact(scenario.t_end)}.", "times"
         )
@@ -72,7 +73,7 @@ def simulate(scenario: Scenario, times: Array | None = None, counters: Counters 
 
 
 def _in_given_order(solution: Solution, times: Array) -> Array:
-    if not np.count_nonzero(times[1:] < times[:-1]):
+    if extent(times)[2]:
         return solution(times)
     ascending, back = np.unique(times, return_inverse=True)
     return solution(ascending)[back]
@@ -122,8 +123,8 @@ def _sample(solution: Solution, times: Array) -> tuple[Array, Array]:
 
 
 def _non_negative(scenario: Scenario, times: Array, states: Array) -> Array:
-    lowest = states.min()
-    if not -EXPLOSION < lowest <= states.max() < EXPLOSION:
+    lowest, highest, _ = extent(states)
+    if not -EXPLOSION < lowest <= highest < EXPLOSION:
         raise exploded()
     if lowest >= 0:
         return states

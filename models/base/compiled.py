@@ -143,6 +143,11 @@ def inner(function: Callable[..., Any]) -> Callable[..., Any]:
     return numba.njit(**_OPTIONS | {"no_cpython_wrapper": True})(function)
 
 
+def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
+    """As `inner`, for work so small that passing its arrays would cost more."""
+    return numba.njit(**_OPTIONS | {"no_cpython_wrapper": True, "forceinline": True})(function)
+
+
 @_intrinsic
 def evaluate(context: Any, address: Any, time: Any, state: Any, values: Any, out: Any) -> Any:
     """Run a program's machine code on contiguous arrays, whose lengths nothing checks.

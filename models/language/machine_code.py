@@ -1,11 +1,10 @@
 """A listing as machine code, by LLVM: void run(double time, double *x, double *p, double *out)."""
 
 import struct
-import threading
 from collections.abc import Iterator
+from functools import lru_cache
 
 import llvmlite.binding as llvm
-from cachetools import LRUCache
 
 from models.base import budget
 from models.base.arrays import Array
@@ -104,20 +103,19 @@ class MachineCode:
         self.address = self._engine.get_function_address("run")
 
 
-_kept: LRUCache[bytes, MachineCode] = LRUCache(MOST_KEPT)
-_lock = threading.Lock()
+@lru_cache(MOST_KEPT)
+def _slot(digest: bytes) -> list[MachineCode]:
+    """Keyed by the digest, so that the cache keeps no listing alive."""
+    return []
 
 
 def machine_code(listing: Listing) -> MachineCode:
     """Models that differ only in their names and values share their code."""
-    with _lock:
-        code = _kept.get(listing.digest)
-    if code is None:
+    slot = _slot(listing.digest)
+    if not slot:
         budget.check()
-        code = MachineCode(listing)
-        with _lock:
-            _kept[listing.digest] = code
-    return code
+        slot.append(MachineCode(listing))
+    return slot[0]
 
 
 @kernel(INT, READ_VECTOR, READ_MATRIX, READ_MATRIX, MATRIX)

@@ -222,9 +222,6 @@ class Program:
 
         return chosen
 
-    def bind_rows(self, values: Sequence[float]) -> Callable[[Array], Array]:
-        return lambda states: self(states, values)
-
     @cached_property
     def _compiles(self) -> bool:
         listing = self._listing
@@ -239,12 +236,12 @@ class Program:
         if states.shape[-1] < self._states or sets.shape[-1] != self._parameters:
             raise TypeError("The state or the parameters do not fit this program.")
         batch = states.shape[:-1]
-        if sets.ndim > 1 or times.ndim:
+        if times.ndim or (sets.ndim > 1 and sets.shape[:-1] != batch):
             batch = np.broadcast_shapes(batch, sets.shape[:-1], times.shape)
         size = len(self._listing.outputs)
         if self._compiles and "c" not in (states.dtype.kind, sets.dtype.kind):
             code, result = self.machine_code(), np.empty((math.prod(batch), size))
-            moments = _rows(times[..., None], batch)[:, 0]
+            moments = _rows(times[..., None], batch)[:, 0] if times.ndim else times[None]
             evaluate_rows(code.address, moments, _rows(states, batch), _rows(sets, batch), result)
             return result.reshape(batch + self.shape)
         result = np.zeros((*batch, size), np.result_type(states, sets, float))

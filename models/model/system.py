@@ -4,8 +4,6 @@ import copy
 from collections.abc import Callable, Hashable
 from typing import TYPE_CHECKING
 
-from cachetools import LRUCache
-
 from models.language.expression import parse
 from models.language.tape import STEPWISE, ZERO, Program, Tape
 
@@ -17,6 +15,7 @@ Counters = tuple[tuple[int, ...], ...]
 
 # Times that differ by less than this share are one moment.
 SAME_MOMENT = 1e-12
+_MOST_PROGRAMS = 32
 
 
 class System:
@@ -44,7 +43,7 @@ class System:
         timed = tape.dependents([tape.time])
         self.depends_on_time = bool(self._events) or not timed.isdisjoint(self._rates)
         self._switches = self._find_switches(timed) if self.depends_on_time else []
-        self._programs: LRUCache[Hashable, Program] = LRUCache(32)
+        self._programs: dict[Hashable, Program] = {}
         self._time = 0.0
 
     def at(self, time: float) -> "System":
@@ -76,10 +75,12 @@ class System:
         outputs: Callable[[], list[int]],
         shape: tuple[int, ...] = (),
     ) -> Program:
-        with self._tape.lock:
-            if key not in self._programs:
-                self._programs[key] = Program(self._tape, outputs(), shape)
-            program = self._programs[key]
+        program = self._programs.get(key)
+        if program is None:
+            with self._tape.lock:
+                if len(self._programs) >= _MOST_PROGRAMS:
+                    del self._programs[next(iter(self._programs))]
+                program = self._programs[key] = Program(self._tape, outputs(), shape)
         return program.at(self._time) if self._time else program
 
     def _rows(self, counters: Counters) -> list[int]:

@@ -247,6 +247,8 @@ class Scenario:
 
     def segments(self, end: float | None = None) -> list[Segment]:
         end = self.t_end if end is None else end
+        if not self.changes:
+            return [Segment(0.0, end, self.values)]
         edges = [0.0, *(time for time in self.change_times if 0 < time < end), end]
         return [Segment(begin, until, self.values_at(begin)) for begin, until in pairwise(edges)]
 

@@ -4,10 +4,21 @@ The pair, its dense output, the proportional-integral control of the step and th
 stiffness follow Hairer, Nørsett and Wanner, "Solving Ordinary Differential Equations", I and II.
 """
 
+import math
+
 import numpy as np
 
 from models.base.arrays import Array
-from models.base.compiled import INTEGERS, MATRIX, READ_VECTOR, STACK, VECTOR, inner, kernel
+from models.base.compiled import (
+    INTEGERS,
+    MATRIX,
+    READ_VECTOR,
+    STACK,
+    VECTOR,
+    inlined,
+    inner,
+    kernel,
+)
 from models.solvers.stretch import BEGIN, END, copy, evaluate_in, fire_events
 from models.solvers.watch import (
     FILLED,
@@ -54,7 +65,7 @@ _SAFETY = 0.9
 _MEMORY_EXPONENT = 0.04
 _ERROR_EXPONENT = 1 / 5 - 0.75 * _MEMORY_EXPONENT
 _LEAST_FACTOR, _MOST_FACTOR = 0.2, 10.0
-_LEAST_REMEMBERED_ERROR = 1e-4
+_LEAST_REMEMBERED = math.log(1e-4)  # of the last step's error
 _FIRST_CHANGE = 0.01  # the share by which the first step may move any compartment
 _SHORTEST_STEP = 1e-14  # as a share of the time elapsed
 
@@ -71,16 +82,26 @@ STATE, _NEW, _SIXTH = 7, 8, 9
 WORK_ROWS = 10
 
 
+@inlined
+def _stage(job: Record, row: Array, step: float, work: Array, stage: int) -> None:
+    point = _SIXTH if stage == 5 else _NEW
+    for index in range(work.shape[1]):
+        change = 0.0
+        for earlier in range(stage):
+            change += _STAGES[stage, earlier] * work[earlier, index]
+        work[point, index] = work[STATE, index] + step * change
+    evaluate_in(job.rhs, row, job.elapsed + _NODES[stage] * step, work[point], work[stage])
+
+
 @inner
 def _try_step(job: Record, row: Array, step: float, work: Array) -> None:
-    for stage in range(1, 7):
-        point = work[_SIXTH] if stage == 5 else work[_NEW]
-        for index in range(len(point)):
-            change = 0.0
-            for earlier in range(stage):
-                change += _STAGES[stage, earlier] * work[earlier, index]
-            point[index] = work[STATE, index] + step * change
-        evaluate_in(job.rhs, row, job.elapsed + _NODES[stage] * step, point, work[stage])
+    # Written out, each stage is compiled with its own constants.
+    _stage(job, row, step, work, np.int64(1))
+    _stage(job, row, step, work, np.int64(2))
+    _stage(job, row, step, work, np.int64(3))
+    _stage(job, row, step, work, np.int64(4))
+    _stage(job, row, step, work, np.int64(5))
+    _stage(job, row, step, work, np.int64(6))
 
 
 @inner
@@ -142,7 +163,7 @@ def _cross(
     evaluate_in(job.rhs, row, 0.0, work[STATE], work[0])
     inspect(job, row, 0.0, work[STATE], work[0], watched)
     job.step = _first_step(job, length, absolute, work)
-    last_error, stiff_steps, accepted = _LEAST_REMEMBERED_ERROR, 0, 0
+    remembered, stiff_steps, accepted = _LEAST_REMEMBERED, 0, 0
     while job.status == RUNNING and job.elapsed < length and job.written < len(times):
         step, remaining = min(job.step, job.longest), length - job.elapsed
         slow = stiff_steps >= _STIFF_STEPS and remaining > _STEPS_WORTH_HANDING_OVER * job.step
@@ -155,12 +176,13 @@ def _cross(
         _try_step(job, row, step, work)
         spend(job, 8)
         error, stiff = _judge(job, step, absolute, work)
-        factor = _SAFETY * error**-_ERROR_EXPONENT
         if error > 1:
-            job.step = step * max(factor, _LEAST_FACTOR)
+            job.step = step * max(_SAFETY * error**-_ERROR_EXPONENT, _LEAST_FACTOR)
             continue
-        job.step = step * min(factor * last_error**_MEMORY_EXPONENT, _MOST_FACTOR)
-        last_error = max(error, _LEAST_REMEMBERED_ERROR)
+        log_error = math.log(error)
+        factor = _SAFETY * math.exp(_MEMORY_EXPONENT * remembered - _ERROR_EXPONENT * log_error)
+        job.step = step * min(factor, _MOST_FACTOR)
+        remembered = max(log_error, _LEAST_REMEMBERED)
         stiff_steps = min(stiff_steps + 1, _STIFF_STEPS) if stiff else max(stiff_steps - 1, 0)
         _report(job, row, step, times, work, out)
         job.elapsed = length if last else job.elapsed + step

@@ -7,7 +7,7 @@ follow the parameters' coefficients as polynomials in the time since ORIGIN, low
 import math
 
 from models.base.arrays import Array
-from models.base.compiled import INT, MATRIX, STACK, evaluate, inner, interrupted, kernel
+from models.base.compiled import INT, MATRIX, STACK, evaluate, inlined, inner, interrupted, kernel
 
 BEGIN, END = 0, 1
 # The clock is kept between these, so that a rate that jumps at an edge is read on the right side.
@@ -35,7 +35,7 @@ def _phase_in(row: Array, time: float) -> None:
         row[parameter] = value
 
 
-@inner
+@inlined
 def evaluate_in(address: int, row: Array, elapsed: float, state: Array, out: Array) -> None:
     """Run a program at some time after the stretch's begin."""
     time = min(max(row[BEGIN] + elapsed, row[EARLIEST]), row[LATEST])
@@ -57,7 +57,7 @@ def jacobian_in(address: int, row: Array, elapsed: float, state: Array, out: Arr
                 out[equation, column] = 0.0
 
 
-@inner
+@inlined
 def copy(source: Array, target: Array) -> None:
     for index in range(min(len(source), len(target))):
         target[index] = source[index]
