@@ -3,7 +3,7 @@
 import dash
 from dash import html
 
-from components.text.glossary import TERMS
+from components.markup.glossary import TERMS
 
 dash.register_page(__name__, title="Glossary | Addiction Dynamics")
 

@@ -6,9 +6,9 @@ from typing import Any
 import dash
 from dash import html
 
-from components.charts.thumbnail import thumbnail
+from components.markup import attributes
+from components.page.thumbnail import thumbnail
 from components.text.labels import capitalised
-from components.text.markup import attributes
 from components.text.prose import Prose
 from components.text.verdict import r0_text
 from models.analysis.conditions import Conditions

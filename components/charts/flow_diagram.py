@@ -8,7 +8,7 @@ import numpy as np
 from markupsafe import Markup
 
 from components.charts.palette import compartment_colors
-from components.text.markup import render, symbols
+from components.markup import render, symbols
 from models.base.arrays import Array
 from models.language.expression import NAME
 from models.language.symbols import symbol_text

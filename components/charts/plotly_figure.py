@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from components.charts.spec import Axis, Chart, Numbers, Panel, Series
-from components.text.markup import subscripted
+from components.markup import subscripted
 
 Json = dict[str, Any]
 

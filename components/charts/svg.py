@@ -9,7 +9,7 @@ from markupsafe import Markup
 from components.charts import palette
 from components.charts.spec import Numbers, Panel, Series
 from components.charts.ticks import calendar_ticks, scales, tick_text
-from components.text.markup import render
+from components.markup import render
 from models.base.arrays import Array
 from models.base.clock import Clock
 

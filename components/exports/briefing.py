@@ -5,7 +5,7 @@ from pathlib import Path
 from markupsafe import Markup
 
 from components.charts import palette
-from components.text.markup import render
+from components.markup import render
 from components.views.base import Context
 from components.views.briefing.compose import article, compose
 from models.base import budget

@@ -5,8 +5,8 @@ from dash import html
 from components.forms.edit import Edit
 from components.forms.form import Entries, Form
 from components.forms.widgets import Children, edit_id
+from components.markup import attributes
 from components.text.labels import capitalised
-from components.text.markup import attributes
 from models.base.numbers import exact
 from models.papers import PAPERS
 from models.requests.base import Inputs

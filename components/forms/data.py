@@ -5,9 +5,9 @@ from typing import Any
 
 from dash import Input, Output, State, callback, dcc, html, no_update
 
+from components import jobs
 from components.forms.edit import Edit
 from components.forms.widgets import Children
-from components.web import jobs
 from models.analysis.example import example_table
 from models.base.query import Query
 from models.catalogue import load_scenario

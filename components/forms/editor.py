@@ -18,7 +18,7 @@ from dash import (
 from components.forms.edit import Edit
 from components.forms.form import Entries, Form
 from components.forms.widgets import Children, Option, checklist, edit_button
-from components.text.markup import render
+from components.markup import render
 from components.text.prose import Prose
 from models.model import Model
 from models.requests.base import Inputs

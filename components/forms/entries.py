@@ -6,7 +6,7 @@ from dash import html
 
 from components.forms.edit import Edit
 from components.forms.widgets import Children, edit_id
-from components.text.markup import attributes
+from components.markup import attributes
 
 
 def entry_fold(title: str, form: Children, added: Sequence[tuple[str, Edit]]) -> html.Details:

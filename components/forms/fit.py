@@ -6,8 +6,8 @@ from dash import html
 
 from components.forms.edit import Edit
 from components.forms.widgets import Children, Option, checklist, edit_button, option
+from components.markup import render
 from components.text.labels import quantity_label
-from components.text.markup import render
 from components.text.prose import Prose
 from models.analysis.targets import targets
 from models.base.result_table import Cell, ResultTable

@@ -10,7 +10,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from components.forms.edit import Edit
-from components.text.markup import symbol_pieces
+from components.markup import symbol_pieces
 from models.base.arrays import Values
 from models.base.fields import Choice, Field, Numbers
 from models.base.numbers import exact

@@ -10,8 +10,8 @@ from components.charts.spec import Chart, Series, Shortcut
 from components.charts.table import chart_table
 from components.forms.edit import Edit
 from components.forms.widgets import Children, button_id, edit_id, with_subscripts
+from components.markup import attributes, render
 from components.page.screen import Screen
-from components.text.markup import attributes, render
 from components.text.prose import Prose
 from models.base.result_table import ResultTable
 

@@ -13,7 +13,7 @@ from markupsafe import Markup
 
 from components.forms.edit import Edit
 from components.forms.widgets import edit_id
-from components.text.markup import attributes
+from components.markup import attributes
 from components.text.prose import Prose
 from models.base import limits
 from models.base.numbers import exact, round_up

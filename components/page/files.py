@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 import segno
 from dash import Input, Output, State, callback, dcc, html, no_update
 
+from components import jobs
 from components.charts.table import chart_table
 from components.exports import documents
 from components.exports.spreadsheet import to_csv
@@ -15,7 +16,6 @@ from components.forms.widgets import Children
 from components.page.addresses import page_address
 from components.page.update import with_fit
 from components.page.visit import Browser, Scene, Visit
-from components.web import jobs
 from models.base.query import Query, page_link
 from models.catalogue import scenario_file
 from models.errors import InputError, ModelError

@@ -11,8 +11,8 @@ import components.page.callbacks
 import components.page.files  # noqa: F401  (both register their callbacks)
 from components.charts import palette
 from components.forms.widgets import Children, button
+from components.markup import attributes
 from components.page.addresses import PLOTLY_PATH
-from components.text.markup import attributes
 from components.text.prose import Prose
 from models.papers import PAPERS
 from models.requests.page import MODE

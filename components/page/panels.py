@@ -8,8 +8,8 @@ from markupsafe import Markup
 
 from components.forms.edit import Edit
 from components.forms.widgets import Children, button_id, edit_button
+from components.markup import attributes, glossed, render, symbols
 from components.page.visit import Scene
-from components.text.markup import attributes, glossed, render, symbols
 from components.text.prose import Prose
 from components.views.registry import GROUPS, group_of, offered
 from models.base.query import Query, page_link

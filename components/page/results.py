@@ -8,11 +8,11 @@ from markupsafe import Markup
 from components.charts.plotly_figure import for_browser
 from components.charts.spec import Shortcut
 from components.forms.widgets import Children, button
+from components.markup import render
 from components.page import chart_cards
 from components.page.screen import Screen, to_json
 from components.page.visit import Scene
 from components.text.answer import headline
-from components.text.markup import render
 from components.views.base import Content, View
 from models.errors import InputError, ModelError
 from models.requests.scenario import VIEW

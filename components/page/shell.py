@@ -5,8 +5,8 @@ from dash import html, page_container
 from markupsafe import Markup
 
 from components.charts import palette
-from components.text.glossary import TERMS
-from components.text.markup import render
+from components.markup import render
+from components.markup.glossary import TERMS
 from models.papers import PAPERS
 
 _FIELD = {"size": "xs", "errorProps": {"role": "alert"}}

@@ -15,12 +15,12 @@ from components.forms.widgets import (
     menu,
     option,
 )
+from components.markup import attributes
 from components.page import controls, panels
 from components.page.controls import Control, Reading
 from components.page.screen import Screen
 from components.page.visit import Scene, Visit
 from components.text.labels import quantity_label
-from components.text.markup import attributes
 from models.base.clock import Clock, date_text
 from models.requests.page import SLIDERS
 from models.requests.scenario import HORIZON, SOLVER, STEP, TIME_START, TIME_UNIT, VARIANT, VIEW

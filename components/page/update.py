@@ -4,12 +4,12 @@ import logging
 from dataclasses import replace
 from typing import Any
 
+from components import jobs
 from components.page import frame, results
 from components.page.events import Interpreter
 from components.page.navigation import Navigator
 from components.page.screen import Screen, digest, to_json
 from components.page.visit import Browser, Scene, Visit
-from components.web import jobs
 from models.base.query import Query, page_link
 from models.errors import InputError, ModelError
 from models.requests.fit import RUN

@@ -1,1 +1,1 @@
-"""Results in words: labels, units, the headline, the glossary and safe HTML."""
+"""Results in words: labels, units and the headline."""

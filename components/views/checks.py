@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from components.text.markup import render
+from components.markup import render
 from components.views.base import Content, Context, View
 from models.base.result_table import ResultTable
 from models.catalogue import paper_checks

@@ -5,7 +5,7 @@ from components.forms.edit import Edit
 from components.forms.pin import pin_form
 from components.forms.prices import price_form
 from components.forms.widgets import Children
-from components.text.markup import render
+from components.markup import render
 from components.views.appraisal import Appraisal, full_table
 from components.views.base import Content, Context, View, people_option
 from components.views.comparison import Comparison

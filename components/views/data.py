@@ -11,8 +11,8 @@ from components.charts.palette import RED, compartment_colors
 from components.charts.spec import Axis, Chart, Panel, Series
 from components.forms.data import data_form
 from components.forms.fit import Estimates, estimates_form, estimates_table, fit_form, mapping_form
+from components.markup import render
 from components.text.labels import quantity_label
-from components.text.markup import render
 from components.views.base import Content, Context, Option, View, people_option
 from models.analysis import observations
 from models.analysis.fit import Fit

@@ -1,8 +1,8 @@
 """What would it take to end addiction?"""
 
 from components.forms.edit import Edit
+from components.markup import render
 from components.text.labels import capitalised, moment
-from components.text.markup import render
 from components.text.verdict import r0_text
 from components.views.base import Content, Context, Option, View, has_parameters, moment_option
 from models.analysis.levers import Requirement, present_time

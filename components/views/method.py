@@ -6,8 +6,8 @@ import numpy as np
 
 from components.charts.palette import BLUE, compartment_colors
 from components.charts.spec import Axis, Chart, Panel, Series
+from components.markup import render
 from components.text.labels import compartment_label, time_axis
-from components.text.markup import render
 from components.views.base import Content, Context, Option, View, has_no_memory
 from models.analysis.equilibria import infeasible_equilibria
 from models.analysis.method import MethodStudy, study

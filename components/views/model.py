@@ -5,7 +5,7 @@ from markupsafe import Markup
 from components.charts.flow_diagram import flow_diagram
 from components.forms.editor import editor
 from components.forms.widgets import Children, button
-from components.text.markup import render
+from components.markup import render
 from components.text.verdict import r0_text
 from components.views import series
 from components.views.base import Content, Context, View, moment_option, parameter_set_note

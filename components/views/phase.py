@@ -9,8 +9,8 @@ from components.charts.palette import RED
 from components.charts.portrait import path_series, plane_series
 from components.charts.spec import Chart, Panel, Series
 from components.forms.start import start_form
+from components.markup import render
 from components.text.labels import compartment_label
-from components.text.markup import render
 from components.views.base import (
     Content,
     Context,

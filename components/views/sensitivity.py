@@ -7,8 +7,8 @@ import numpy as np
 
 from components.charts import palette
 from components.charts.spec import Axis, Chart, Mark, Panel, Series
+from components.markup import render
 from components.text.labels import capitalised, parameter_axis, quantity_label
-from components.text.markup import render
 from components.views.base import (
     Content,
     Context,

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 from flask import Blueprint, Response, current_app, request, send_file
 
+from components import jobs
 from components.exports import documents, spreadsheet
 from components.exports.documents import DOCUMENTS
 from components.page.addresses import page_address
 from components.views.base import Context
 from components.views.registry import VIEWS
-from components.web import jobs, openapi
+from components.web import openapi
 from components.web.analyses import ANALYSES, describe_model
 from components.web.responses import (
     file_response,

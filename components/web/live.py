@@ -10,11 +10,11 @@ from contextlib import closing
 from flask import Blueprint, Response, current_app, request
 from werkzeug.exceptions import BadRequest
 
+from components import jobs
 from components.page import update
 from components.page.addresses import page_address
 from components.page.screen import to_json
 from components.page.visit import Browser, Visit
-from components.web import jobs
 from models.errors import ModelError
 
 routes = Blueprint("live", __name__)

@@ -8,7 +8,7 @@ import orjson
 from flask import Response, request, send_file
 
 from components.exports.documents import file_name
-from components.web.jobs import BusyError
+from components.jobs import BusyError
 from models.base.query import Query
 from models.catalogue import UnknownModelError
 from models.data.choices import ChoiceError

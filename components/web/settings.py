@@ -10,7 +10,6 @@ from models.base import limits
 
 # Enough that users who wait for long jobs leave threads for those who drag sliders.
 THREADS = 32
-LONG_JOBS_WAITING = 20
 
 Network = ipaddress.IPv4Network | ipaddress.IPv6Network
 

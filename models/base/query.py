@@ -8,7 +8,6 @@ from models.base.arrays import Values
 from models.base.numbers import allowed_range, check_range, parse_number, parse_numbers, quoted
 from models.base.wording import suggestion
 from models.errors import InputError
-from models.errors import blame as blame
 
 Pairs = list[tuple[str, str]]
 

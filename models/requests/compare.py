@@ -6,8 +6,8 @@ from models.analysis.summary import differences
 from models.base import limits
 from models.base.fields import Repeated
 from models.base.numbers import quoted
-from models.base.query import Query, blame
-from models.errors import InputError
+from models.base.query import Query
+from models.errors import InputError, blame
 from models.requests.adopted import read_adopted
 from models.requests.scenario import CHANGE, HORIZON, SOLVER, STEP, TYPED_ONLY, VARIANT
 from models.scenario import Scenario, quantity_fields

@@ -8,8 +8,8 @@ from models.analysis.ensemble import SIDE_BY_SIDE, Ensemble, EnsembleSettings, e
 from models.base import budget, limits
 from models.base.arrays import Array, Values
 from models.base.fields import Choice, Integer, Number, Numbers
-from models.base.query import blame
 from models.base.result_table import Cell, ResultTable, rows_of
+from models.errors import blame
 from models.requests.base import Analysis, Answer, Inputs, Json, by_compartment
 from models.requests.common import SEED
 from models.scenario import Scenario

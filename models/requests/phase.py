@@ -10,8 +10,7 @@ from models.base import limits
 from models.base.arrays import Values
 from models.base.fields import Choice, Repeated
 from models.base.numbers import check_range, exact, parse_number, quoted
-from models.base.query import blame
-from models.errors import InputError, NotApplicableError
+from models.errors import InputError, NotApplicableError, blame
 from models.model import Model
 from models.requests.base import Inputs
 from models.requests.common import AT_TIME, orders_field, read_orders

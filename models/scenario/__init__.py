@@ -11,8 +11,8 @@ from models.base import limits
 from models.base.arrays import Array, Values
 from models.base.clock import Clock
 from models.base.numbers import check_range, exact
-from models.base.query import Pairs, Query, blame, encode
-from models.errors import InputError
+from models.base.query import Pairs, Query, encode
+from models.errors import InputError, blame
 from models.language.expression import TIME, Expression
 from models.model import Model
 from models.scenario.changes import Change, parse_change

@@ -8,8 +8,7 @@ import numpy as np
 from models.base import limits
 from models.base.arrays import Array
 from models.base.numbers import check_range, exact, parse_number, quoted, rounded
-from models.base.query import blame
-from models.errors import InputError
+from models.errors import InputError, blame
 from models.language.expression import Expression, Operation
 from models.model import Model
 

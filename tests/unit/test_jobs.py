@@ -3,7 +3,7 @@ import threading
 import numpy as np
 import pytest
 
-from components.web import jobs
+from components import jobs
 from models.analysis.ensemble import EnsembleSettings, ensemble
 from models.analysis.trajectory import trajectory
 from models.base import budget, cache

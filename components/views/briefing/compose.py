@@ -3,7 +3,7 @@
 from markupsafe import Markup
 
 from components.charts.svg import panel_svg
-from components.text.markup import render
+from components.markup import render
 from components.text.plain_words import in_words
 from components.views.base import Context
 from components.views.briefing import doubts, opening

@@ -16,8 +16,7 @@ from contextlib import closing, suppress
 from multiprocessing.connection import Connection
 from typing import Any, TypeVar
 
-from components.web.connection import client_has_gone
-from components.web.settings import LONG_JOBS_WAITING
+from components.jobs.connection import client_has_gone
 from models.base import budget, cache, limits
 from models.errors import ModelError, SolveError
 
@@ -27,6 +26,7 @@ Job = Generator[float | None, None, T]
 
 QUICK_SECONDS = 0.15
 _HELPERS = 2
+_WAITING = 20  # fewer than the server has threads, which leaves some for sliders
 _IDLE_SECONDS = 300
 _BEAT_SECONDS = 0.25
 # At low priority on a busy machine, processor time passes more slowly than the clock.
@@ -141,7 +141,7 @@ class _Helper:
         self.connection.close()
 
 
-_admitted = threading.Semaphore(_HELPERS + LONG_JOBS_WAITING)
+_admitted = threading.Semaphore(_HELPERS + _WAITING)
 _running = threading.Semaphore(_HELPERS)
 _turn = threading.Lock()
 _idle: list[_Helper] = []

@@ -4,8 +4,8 @@ import numpy as np
 from markupsafe import Markup
 
 from components.charts.palette import css_color, ordered_colors
+from components.markup import render
 from components.text.labels import quantity_label
-from components.text.markup import render
 from models.analysis.sweep import default_values, opening_quantities, sweep
 from models.analysis.trajectory import trajectory
 from models.scenario import Scenario

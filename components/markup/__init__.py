@@ -9,7 +9,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup, escape
 
-from components.text.glossary import ANY_TERM, TERMS
+from components.markup.glossary import ANY_TERM, TERMS
 from models.base.numbers import exact, rounded
 
 _SUBSCRIPT = re.compile(r"(?<![\w.])([A-Za-zΑ-ω])_([A-Za-z0-9α-ω]+)\b|\b(R)([0c])\b")
