@@ -75,15 +75,18 @@ def time_a_lap(run: Run, span: float) -> Lap | None:
     return None
 
 
-def close(run: Run, lap: Lap) -> Lap | None:
-    """The stable cycle near this lap, if there is one."""
+def close(run: Run, lap: Lap, neutral: bool) -> Lap | None:
+    """The stable cycle near this lap, if there is one.
+
+    Unless `neutral`, it must clearly attract: a slow spiral into an equilibrium also nearly closes.
+    """
     try:
-        return _shoot(run, lap)
+        return _shoot(run, lap, neutral)
     except (SolveError, np.linalg.LinAlgError):
         return None
 
 
-def _shoot(run: Run, lap: Lap) -> Lap | None:
+def _shoot(run: Run, lap: Lap, neutral: bool) -> Lap | None:
     conditions, moving = run.conditions, run.present & run.living
     size, laws = int(moving.sum()), conditions.structure.laws[:, moving]
     point, period, totals = _logs(run, lap.state), lap.period, laws @ lap.state[moving]
@@ -107,7 +110,7 @@ def _shoot(run: Run, lap: Lap) -> Lap | None:
             return None
         overshoot = float((end - point) @ heading / (heading @ heading))
         miss = np.abs(end - point - overshoot * heading).max()
-        if not attempt and miss < _CLOSED * np.abs(heading).max():
+        if neutral and not attempt and miss < _CLOSED * np.abs(heading).max():
             # The run itself repeats, as it does in a family of neutral cycles, where Newton's
             # method has no one cycle to find.
             return Lap(state_at(point), period * (1 - overshoot))
@@ -129,10 +132,11 @@ def _shoot(run: Run, lap: Lap) -> Lap | None:
         point, period = point - step[:-1], period * (1 - float(step[-1]))
         if np.abs(step).max() < 1e-4 * min(1.0, np.abs(heading).max()):
             # Moving along the cycle, or changing a conserved total, gives a multiplier of 1.
-            neutral = 1 + stability.conserved_among(conditions, moving)
+            ones = 1 + stability.conserved_among(conditions, moving)
             multipliers = np.linalg.eigvals(monodromy)
-            telling = multipliers[np.argsort(np.abs(multipliers - 1))[neutral:]]
-            return Lap(state_at(point), period) if (np.abs(telling) < 1 + 1e-4).all() else None
+            telling = multipliers[np.argsort(np.abs(multipliers - 1))[ones:]]
+            holds = (np.abs(telling) < (1 + 1e-4 if neutral else 1 - 1e-3)).all()
+            return Lap(state_at(point), period) if holds else None
     return None
 
 

@@ -238,7 +238,8 @@ class _Follower:
         if later.max() < 0.7 * earlier.max():
             return None
         lap = cycles.time_a_lap(self.run, duration / 4)
-        closed = lap and cycles.close(self.run, lap)
+        spiralling = any(point.stable for point in self.found.endemic)
+        closed = lap and cycles.close(self.run, lap, neutral=not spiralling)
         if not (lap and closed):
             return None
         if cycles.apart(self.run, lap, closed) > 0.02 * min(1.0, later.max()):

@@ -141,7 +141,7 @@ class _Search:
     def smallest_change(self) -> Requirement:
         present, size = self.present, abs(self.present) or self.lever.slider[1] / 10
         rises = [present + size * (factor - 1) for factor in _FACTORS]
-        remainders = (*(1 / factor for factor in _FACTORS), *_TOWARDS_ZERO, 0)
+        remainders = (*(1 / factor for factor in _FACTORS), 0)
         falls = [present - size + size * remainder for remainder in remainders]
         ladders = [
             np.clip(list(map(_shortened, ladder)), *self.lever.bounds).tolist()
@@ -157,9 +157,17 @@ class _Search:
         fails = self.present
         for works in dict.fromkeys(value for value in ladder if value != self.present):
             if self.ends(works):
-                return self.bisect(works, fails) if works else 0.0
+                return self.bisect(works, fails) if works else self.short_of_zero(fails)
             fails = works
         return None
+
+    def short_of_zero(self, fails: float) -> float:
+        """Zero works. Often nothing else does, and halving towards it would never end."""
+        for works in (_shortened(share * self.present) for share in _TOWARDS_ZERO):
+            if self.ends(works):
+                return self.bisect(works, fails)
+            fails = works
+        return 0.0
 
     def bisect(self, works: float, fails: float) -> float:
         """Among numbers of four digits, so that the answer is itself a value that was run."""

@@ -9,7 +9,7 @@ import numpy as np
 from models.analysis.conditions import Conditions
 from models.analysis.cycles import Cycle
 from models.analysis.destination import Kind, destination
-from models.analysis.equilibria import Equilibria, equilibria, find_equilibria
+from models.analysis.equilibria import Equilibria, classify, equilibria, find_equilibria
 from models.analysis.faces import fillable
 from models.analysis.reproduction import find_threshold, susceptible
 from models.analysis.running_on import Run
@@ -53,15 +53,15 @@ def find_outcome(scenario: Scenario) -> Outcome:
 def cannot_die_out(scenario: Scenario) -> bool:
     """True where that is proved without a run.
 
-    If there is one drug-free state, at which the population is alive, then dying out means
-    reaching it. With R0 above 1 it repels every run in which all the affected are present.
+    Short of losing the population, dying out means reaching the drug-free state. With R0 above
+    1 it repels every run in which all the affected are present.
     """
     conditions = Conditions.of(scenario, math.inf)
-    found, structure = find_threshold(conditions), conditions.structure
-    if found.drug_free is None or found.r0 is None or structure.depends_on_start:
+    found = find_threshold(conditions)
+    if found.drug_free is None or found.r0 is None or found.r0 < 1 + 1e-6:
         return False
     seeded = fillable(conditions, np.array(scenario.start))[scenario.model.affected_mask].all()
-    return bool(seeded and structure.single_route and found.drug_free.any() and found.r0 > 1.0001)
+    return bool(seeded) and classify(conditions, found.drug_free).isolated
 
 
 def with_first_cases(scenario: Scenario) -> Scenario:
