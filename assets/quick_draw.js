@@ -14,7 +14,7 @@ const quickDraw = (() => {
 
   /** Everything that only Plotly can change. @param {Figure} figure */
   function frameOf({ data, layout }) {
-    const blank = { x: 0, y: 0, name: 0, legendgroup: 0, meta: 0 };
+    const blank = { x: 0, y: 0, text: 0, name: 0, legendgroup: 0, meta: 0 };
     const traces = data.map((trace) => (trace.type === "scatter" ? { ...trace, ...blank } : trace));
     const shapes = layout.shapes.map((shape) => ({ ...shape, x0: 0, x1: 0 }));
     const annotations = layout.annotations.map((note) => ({ ...note, x: 0, y: 0 }));

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from components.charts.calendar_axis import calendar_ticks, date_words
 from components.charts.spec import Axis, Chart, Numbers, Panel, Series
 from components.markup import subscripted
 
@@ -93,6 +94,13 @@ def _trace(series: Series, spatial: bool, scale: float) -> Json:
     return trace
 
 
+def _dated(series: Series, axis: Axis) -> Json:
+    """The pointer shows a date in place of the model's time."""
+    if not (axis.calendar and series.name and series.kind in ("line", "markers")):
+        return {}
+    return {"text": date_words(axis.calendar, series.x), "hovertemplate": "%{text}: %{y}"}
+
+
 def _axis(axis: Axis, scale: float) -> Json:
     font = {"size": _FONT_SIZE * scale, "color": "muted"}
     result: Json = {
@@ -109,6 +117,10 @@ def _axis(axis: Axis, scale: float) -> Json:
     }
     if axis.percent:
         result |= {"tickformat": ".6~p", "hoverformat": ".3~p"}
+    if axis.calendar and axis.span:
+        ticks = calendar_ticks(axis.calendar, *axis.span)
+        labels = {"tickvals": [at for at, _ in ticks], "ticktext": [text for _, text in ticks]}
+        result |= labels | {"tickangle": 0}
     if axis.span:
         result["range"] = np.log10(axis.span).tolist() if axis.log else list(map(float, axis.span))
     elif axis.from_zero and not axis.log:
@@ -193,7 +205,10 @@ def figure(chart: Chart, scale: float = 1.0) -> Json:
         else:
             _add_panel(panel, suffix, layout, scale)
             home = {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}"}
-        data += [_trace(series, panel.z is not None, scale) | home for series in panel.series]
+        data += [
+            _trace(series, panel.z is not None, scale) | home | _dated(series, panel.x)
+            for series in panel.series
+        ]
     return {"data": data, "layout": layout}
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from models.base.arrays import Array
+from models.base.clock import Clock
 
 Kind = Literal["line", "markers", "band", "area", "columns", "bars"]
 Dash = Literal["solid", "dash", "dot", "dashdot"]
@@ -54,6 +55,7 @@ class Axis:
     span: tuple[float, float] | None = None
     from_zero: bool = False
     percent: bool = False  # the values are shares
+    calendar: Clock | None = None  # the values are model time, to be read as dates
 
 
 @dataclass

@@ -1,6 +1,7 @@
 """The table behind any chart."""
 
 from collections.abc import Sequence
+from typing import cast
 
 import numpy as np
 
@@ -16,6 +17,21 @@ def _value_columns(series: Series, name: str) -> list[tuple[str, Sequence[float]
 
 
 def chart_table(chart: Chart) -> ResultTable:
+    """With the date before the model's time, where there is a calendar."""
+    table, axis = _undated(chart), chart.panels[0].x
+    if not axis.calendar or axis.title not in table.columns:
+        return table
+    at, clock = list(table.columns).index(axis.title), axis.calendar
+    columns = [*table.columns[:at], "Date", f"Model time ({clock.unit})", *table.columns[at + 1 :]]
+    dates = (clock.date_at(cast(float, row[at])) for row in table.rows)
+    rows = [
+        [*row[:at], day and day.isoformat(), *row[at:]]
+        for row, day in zip(table.rows, dates, strict=True)
+    ]
+    return ResultTable(columns, rows)
+
+
+def _undated(chart: Chart) -> ResultTable:
     """One column a series where all share their x values; otherwise one row a point."""
     shown = [(p, s) for p in chart.panels for s in p.series if s.name and s.tabulated]
     if not shown:

@@ -16,6 +16,7 @@ from components.forms.widgets import edit_id
 from components.markup import attributes
 from components.text.prose import Prose
 from models.base import limits
+from models.base.clock import Clock
 from models.base.numbers import exact, round_up
 from models.language.symbols import symbol_parts
 from models.model import Model
@@ -189,6 +190,10 @@ def _start_controls(model: Model) -> list[Control]:
 
 
 @lru_cache(maxsize=16)
+def _horizon_unit(clock: Clock) -> str:
+    return f"{clock.unit} from {clock.words(0)}" if clock.start else clock.unit or "model units"
+
+
 def control_groups(model: Model) -> dict[str, tuple[Control, ...]]:
     """The few that matter come first, under an empty heading."""
     h_span = (model.h / 100, model.h * 10) if model.h else (0.0, 0.0)
@@ -212,7 +217,7 @@ def control_groups(model: Model) -> dict[str, tuple[Control, ...]]:
                 "t_end",
                 "",
                 "Horizon",
-                model.time_unit or "model units",
+                _horizon_unit(model.clock),
                 model.t_end,
                 (model.t_end / 100, model.t_end * 10),
                 True,

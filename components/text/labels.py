@@ -45,8 +45,14 @@ def parameter_axis(
     return Axis(quantity_label(model, name) + (f" ({unit})" if unit else ""), log, span)
 
 
-def time_axis(scenario: Scenario) -> Axis:
-    return Axis(f"Time ({scenario.model.time_unit or 'model units'})", span=(0, scenario.t_end))
+def time_axis(scenario: Scenario, span: tuple[float, float] | None = None) -> Axis:
+    clock, span = scenario.clock, span or (0, scenario.t_end)
+    first, last = (clock.date_at(end) for end in span)
+    if first is None or last is None:
+        return Axis(f"Time ({clock.unit or 'model units'})", span=span)
+    days = (last - first).days
+    title = "Year" if days > 2.9 * 365 else "Date" if days > 75 else f"Date, from {clock.words(0)}"
+    return Axis(title, span=span, calendar=clock)
 
 
 def moment(model: Model, time: float) -> str:

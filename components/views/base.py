@@ -26,6 +26,8 @@ from models.requests.common import AT_TIME, PEOPLE, SAMPLES, SEED, SPREAD, Momen
 from models.requests.warnings import all_warnings
 from models.scenario import Scenario, read_people
 
+_MOMENTS = 10  # between the start and the horizon, at which changing rates can be frozen
+
 
 @dataclass(frozen=True)
 class Context(Inputs):
@@ -164,22 +166,29 @@ def people_option(context: Context) -> list[Option]:
 def moment_option(
     context: Context, default: float = 0.0, label: str = AT_TIME.label
 ) -> list[Option]:
-    if not context.scenario.changes:
+    scenario = context.scenario
+    changing = scenario.model.system.depends_on_time
+    if not (scenario.changes or changing):
         return []
     time = AT_TIME.read(context.query, default)
-    times = sorted({0.0, time, *context.scenario.change_times})
+    spread = [scenario.t_end * step / _MOMENTS for step in range(_MOMENTS + 1)] if changing else []
+    times = sorted({0.0, time, *scenario.change_times, *spread})
+    if changing:
+        choices = {exact(t): scenario.clock.words(t) for t in times}
+        return [Option.of(AT_TIME, time, choices, label="Rates frozen at")]
     choices = {exact(t): f"from {moment(context.model, t)}" if t else "at the start" for t in times}
     return [Option.of(AT_TIME, time, choices, label=label)]
 
 
 def parameter_set_note(context: Context) -> str:
-    """Equilibria belong to one parameter set; with interventions the page says which."""
-    if not context.scenario.changes:
-        return ""
-    time = AT_TIME.read(context.query)
-    applied = [c.action(context.model) for c in context.scenario.changes if c.holds_at(time)]
+    """Equilibria belong to one parameter set; where that changes, the page says which."""
+    scenario, frozen = context.scenario, Moment.read(context)
+    note = "".join(f" {sentence}" for sentence in frozen.notes())
+    if not scenario.changes:
+        return note
+    applied = [c.action(context.model) for c in scenario.changes if c.holds_at(frozen.time)]
     which = f"with: {'; '.join(applied)}" if applied else "without any intervention"
-    return f" This describes the parameters at {moment(context.model, time)}, {which}."
+    return f"{note} This describes the parameters {scenario.clock.at(frozen.time)}, {which}."
 
 
 def sampling_options(sampling: Sampling) -> list[Option]:

@@ -2,7 +2,7 @@
 
 from components.forms.edit import Edit
 from components.markup import render
-from components.text.labels import capitalised, moment
+from components.text.labels import capitalised
 from components.text.verdict import r0_text
 from components.views.base import Content, Context, Option, View, has_parameters, moment_option
 from models.analysis.levers import Requirement, present_time
@@ -53,7 +53,7 @@ def options(context: Context) -> list[Option]:
 def draw(context: Context) -> Content:
     model = context.model
     result = LeversRequest.read(context).run()
-    groups = {f"From the present state, at {moment(model, result.time)}": result.from_present}
+    groups = {f"From the present state, {model.clock.at(result.time)}": result.from_present}
     if [need.needed for need in result.established] != [
         need.needed for need in result.from_present
     ]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from components.charts.palette import compartment_colors
 from components.charts.spec import Chart, Panel, Series
-from components.text.labels import change_marks, compartment_label, moment, time_axis
+from components.text.labels import change_marks, compartment_label, time_axis
 from components.views.base import (
     Content,
     Context,
@@ -134,7 +134,7 @@ def draw(context: Context, brief: bool = False) -> Content:
     level = run.states @ model.focus_weights
     summary = (
         f"{model.focus_label} go from {units.amount(level[0])} at the start to "
-        f"{units.amount(level[-1])} at {moment(model, scenario.t_end)}."
+        f"{units.amount(level[-1])} {scenario.clock.at(scenario.t_end)}."
     )
     if log:
         summary += " Zero and vanishingly small values are left out of a logarithmic scale."

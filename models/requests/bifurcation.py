@@ -94,7 +94,7 @@ class BifurcationRequest(Analysis):
             ]
         warnings = [text for diagram in diagrams for text in diagram.warnings]
         warnings += growth_notes(model, (b.growing for each in diagrams for b in each.branches))
-        return Answer(json, lambda: self._table(diagrams), warnings)
+        return Answer(json, lambda: self._table(diagrams), warnings + self.moment.notes())
 
     def _table(self, diagrams: list[Diagram]) -> ResultTable:
         model = self.moment.conditions.model

@@ -60,6 +60,12 @@ class Moment:
         time = float(AT_TIME.read(inputs.query))
         return cls(time, Conditions.of(inputs.scenario, time))
 
+    def notes(self) -> list[str]:
+        model = self.conditions.model
+        if not model.system.depends_on_time:
+            return []
+        return [f"The rates change with time; here they are frozen {model.clock.at(self.time)}."]
+
     def json(self) -> Json:
         model = self.conditions.model
         values = dict(zip(model.parameter_names, self.conditions.values, strict=True))

@@ -53,6 +53,7 @@ class EquilibriaRequest(Analysis):
             for point in found.feasible
         ]
         warnings = [found.threshold.reason] if found.r0 is None else []
+        warnings += self.moment.notes()
         return Answer(
             {"R0": found.r0, "equilibria": listed, "complete": found.complete} | self.moment.json(),
             lambda: ResultTable(columns, rows),

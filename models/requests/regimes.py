@@ -68,5 +68,7 @@ class RegimesRequest(Analysis):
             for at, regime in enumerate(row.regimes)
         ]
         return Answer(
-            json | self.moment.json(), lambda: ResultTable(columns, rows), result.warnings
+            json | self.moment.json(),
+            lambda: ResultTable(columns, rows),
+            [*result.warnings, *self.moment.notes()],
         )

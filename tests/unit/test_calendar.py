@@ -4,6 +4,10 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
+from components.charts.plotly_figure import figure
+from components.charts.spec import Axis, Chart, Panel, Series
+from components.charts.table import chart_table
+from components.text.labels import time_axis
 from models.base.clock import DAYS, Clock, date_text, parse_date
 from models.catalogue import load_scenario
 from models.errors import InputError
@@ -71,3 +75,24 @@ def test_a_calendar_changes_no_number(api):
     relabelled = api("education/trajectory.json?time.start=2020&time.unit=years")
     assert relabelled["series"] == plain["series"]
     assert "not converted" in relabelled["warnings"][0]
+
+
+@pytest.mark.parametrize(
+    ("query", "labels"),
+    [
+        ("time.start=2013&t_end=10", ["2014", "2016", "2018", "2020", "2022"]),
+        ("time.start=2019-11&time.unit=months&t_end=10", ["Jan 2020", "Mar 2020", "Jul 2020"]),
+        ("time.start=2020-02-20&time.unit=days&t_end=14", ["20 Feb", "27 Feb", "5 Mar"]),
+    ],
+)
+def test_axes_and_tables_are_in_dates(query, labels):
+    scenario = load_scenario("saturation", query)
+    line = Series("A", [0, scenario.t_end], [1, 2])
+    chart = Chart("series", "", "", [Panel(time_axis(scenario), Axis("People"), [line])])
+    drawn = figure(chart)
+    axis, clock = drawn["layout"]["xaxis"], scenario.clock
+    assert [label for label in axis["ticktext"] if label in labels] == labels
+    for time, label in zip(axis["tickvals"], axis["ticktext"], strict=True):
+        assert all(word in clock.words(time) for word in label.split())
+    assert drawn["data"][0]["text"][0] == clock.words(0)
+    assert chart_table(chart).rows[0] == ["A", clock.start.isoformat(), 0, 1]

@@ -315,3 +315,4 @@ def test_a_model_that_changes_with_time_speaks_of_its_horizon(ask):
 def test_its_equilibria_are_those_of_a_frozen_moment(ask):
     numbers = [ask("equilibria", SEASONAL, **{"at.time": time})["R0"] for time in (0, 25, 70)]
     assert numbers == approx([3, 1.5, 0])
+    assert "frozen at time 25" in ask("bifurcation", SEASONAL, **{"at.time": 25})["warnings"][0]

@@ -18,10 +18,10 @@ from models.base.query import Query
 from models.catalogue import load_scenario, paper_checks
 from models.errors import SolveError
 from models.papers import PAPERS
-from tests.support import FIVE_PAPERS
 from models.requests.base import Inputs
 from models.requests.compare import read_comparison
 from models.requests.ensemble import EnsembleRequest
+from tests.support import FIVE_PAPERS
 
 approx = pytest.approx
 DISAGREEMENTS = {
