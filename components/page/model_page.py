@@ -10,6 +10,7 @@ from dash import dcc, get_relative_path, html
 import components.page.callbacks
 import components.page.files  # noqa: F401  (both register their callbacks)
 from components.charts import palette
+from components.forms.data import file_menus
 from components.forms.widgets import Children, button
 from components.markup import attributes
 from components.page.addresses import PLOTLY_PATH
@@ -71,6 +72,7 @@ def _centre(source: str) -> html.Div:
         _status(),
         Prose(id="notes"),
         html.Div(id="view-form"),
+        file_menus(),
         Prose(id={"prose": "lead"}, className="lead"),
         html.Div(id="form-above"),
         html.Div(id="charts"),
@@ -106,7 +108,7 @@ def _unseen(model_id: str, embedded: bool) -> Children:
     return [
         dcc.Store(id="page-config", data=config),
         *(dcc.Store(id=name) for name in ("ask", "reply", "edit", "link", "wanted-file")),
-        *(dcc.Store(id=name) for name in ("table", "file", "shaping", "file-form")),
+        *(dcc.Store(id=name) for name in ("table", "file", "shaping")),
         # Browsers may deny storage to a page inside another site's frame.
         dcc.Store(id="kept", storage_type="memory" if embedded else "session"),
         dcc.Download(id="download"),

@@ -121,8 +121,10 @@ def _histogram(context: Context, result: Sensitivity, output: str, sampling: Sam
     axis.from_zero = False
     marks = []
     low, high = np.percentile(values, (5, 95))
+    own = " or a parameter's own range" if sampling.ranges else ""
     summary = (
-        f"Of {len(values):,} Latin hypercube samples within ±{percent(sampling.spread)}, 90% give "
+        f"Of {len(values):,} Latin hypercube samples within ±{percent(sampling.spread)}{own}, "
+        f"90% give "
         f"{show(low, 3)} to {show(high, 3)}; the mean is {show(values.mean(), 3)}."
     )
     if output == "R0":

@@ -6,6 +6,8 @@ import numpy as np
 
 from components.charts.palette import compartment_colors
 from components.charts.spec import Chart, Panel, Series
+from components.forms.ranges import ranges_form
+from components.forms.widgets import Children
 from components.text.labels import change_marks, compartment_label, time_axis
 from components.views.base import (
     Content,
@@ -20,8 +22,8 @@ from components.views.base import (
 from models.analysis.sensitivity import Sampling, band
 from models.analysis.trajectory import Trajectory, trajectory
 from models.base.arrays import Array
-from models.base.numbers import percent
 from models.requests.trajectory import BAND, LAYOUT, SCALE, SeriesRequest
+from models.requests.uncertainty import range_origin
 
 # Below this share of the largest value, the solver's absolute tolerance shows as noise.
 _LOG_FLOOR = 1e-12
@@ -32,11 +34,12 @@ _THIN = 1.8
 
 def options(context: Context) -> list[Option]:
     request = SeriesRequest.read(context)
+    sampling = request.sampling
     return [
         Option.of(LAYOUT, request.layout),
         Option.of(SCALE, request.scale),
         Option.of(BAND, BAND.read(context.query)),
-        *(sampling_options(request.sampling) if request.sampling else ()),
+        *(sampling_options(sampling) if sampling and not sampling.draws else ()),
         *people_option(context),
     ]
 
@@ -102,8 +105,9 @@ def _bands(context: Context, sampling: Sampling, floor: float) -> list[Series]:
     spread = band(context.scenario, sampling)
     colors = compartment_colors(context.model)
     low, high = (np.maximum(e, floor) * context.units.factor for e in (spread.low, spread.high))
+    middle = f"Middle {sampling.level}%"
     return [
-        Series(f"5-95% of {name}", spread.t, high[:, at], colors[name], "band", low=low[:, at])
+        Series(f"{middle} of {name}", spread.t, high[:, at], colors[name], "band", low=low[:, at])
         for at, name in enumerate(context.model.compartment_names)
     ]
 
@@ -145,10 +149,7 @@ def draw(context: Context, brief: bool = False) -> Content:
         floor = _LOG_FLOOR * run.states.max() if log else 0.0
         for group, shaded in zip(groups, _bands(context, sampling, floor), strict=True):
             group.append(shaded)
-        summary += (
-            f" Each band holds the middle 90% of {sampling.samples:,} Latin hypercube samples, "
-            f"with every parameter within ±{percent(sampling.spread)}."
-        )
+        summary += f" {range_origin(context, sampling)}"
     layout = request.layout
     if brief and not LAYOUT.given(context.query):
         layout = "together"
@@ -160,4 +161,8 @@ def draw(context: Context, brief: bool = False) -> Content:
     return Content([chart], warnings=warnings)
 
 
-VIEW = View("series", "Time series", draw, options)
+def _form(context: Context) -> Children:
+    return ranges_form(context) if BAND.read(context.query) == "on" else []
+
+
+VIEW = View("series", "Time series", draw, options, _form)

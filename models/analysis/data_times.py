@@ -8,7 +8,7 @@ from dateutil.relativedelta import relativedelta
 
 from models.base import limits
 from models.base.arrays import Array
-from models.base.clock import Clock, date_text
+from models.base.clock import Clock
 from models.base.numbers import quoted
 from models.data.series import Series
 from models.errors import InputError
@@ -57,7 +57,9 @@ def data_times(series: Series, clock: Clock, counts_flows: bool) -> DataTimes:
         raise InputError(
             f"The times in {name} must lie between 0 and {limits.HORIZON / 2:g}.", "data.time"
         )
-    return DataTimes(t, *edges[1:], clock, f"{name} is taken as the model's time as it stands.")
+    return DataTimes(
+        t, edges[1], edges[2], clock, f"{name} is taken as the model's time as it stands."
+    )
 
 
 def _least_gap(times: Array) -> float:
@@ -92,5 +94,6 @@ def _on_calendar(edges: list[list[date]], clock: Clock) -> DataTimes:
     start = clock.start or min(edges[1])
     clock = Clock(clock.unit, start)
     t, begins, ends = np.array([list(map(clock.time_of, row)) for row in edges]).round(12)
-    note = f"Time 0 is {date_text(start)}, and the model's time is in {clock.unit}."
+    origin = clock.words(0) if start.day == 1 else start
+    note = f"Time 0 is {origin}, and the model's time is in {clock.unit}."
     return DataTimes(t, begins, ends, clock, note)

@@ -4,7 +4,7 @@ Both are given about a baseline. Where a scenario has moved a quantity from ther
 with it, so that two scenarios are paired set by set and differ only by what was changed.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -35,12 +35,6 @@ class Draws:
             name: _moved(scenario.model, name, values, baseline, scenario.get(name))
             for name, values, baseline in columns
         }
-
-    def scenarios(self, scenario: Scenario) -> list[Scenario]:
-        """With the automatic solver: a fixed step that suits one draw may not suit the next."""
-        base = replace(scenario, solver="auto", h=None)
-        rows = np.column_stack(list(self.around(scenario).values())).tolist()
-        return [base.set(dict(zip(self.names, row, strict=True))) for row in rows]
 
 
 @dataclass(frozen=True)

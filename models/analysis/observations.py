@@ -1,11 +1,11 @@
 """A table's series lined up with a model, and what the model gives for each of their values."""
 
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from models.analysis.batch import simulate_many
 from models.analysis.data_times import DataTimes, data_times
 from models.analysis.targets import Target, parse_target
 from models.analysis.trajectory import simulate
@@ -20,7 +20,7 @@ from models.data.long_table import Shaping
 from models.data.names import is_population_name
 from models.data.series import Series
 from models.data.shaping import read_series
-from models.errors import InputError, SolveError
+from models.errors import InputError
 from models.scenario import Scenario
 
 
@@ -313,9 +313,7 @@ def predict_many(
     scenario: Scenario, observations: Observations, names: list[str], rows: Array
 ) -> Array:
     """All the values for each row of quantities. A run that cannot be solved gives NaN."""
-    predictions = np.full((len(rows), len(observations.values)), np.nan)
-    for index, row in enumerate(rows.tolist()):
-        with suppress(SolveError, InputError):
-            trial = scenario.set(dict(zip(names, row, strict=True)))
-            predictions[index] = np.concatenate(predict(trial, observations))
-    return predictions
+    # A fixed step that suits one row may not suit the next.
+    scenario = replace(scenario, t_end=observations.horizon, solver="auto", h=None)
+    runs = simulate_many(scenario, names, rows, observations.times, observations.counters)
+    return observations.read_off(runs.states)

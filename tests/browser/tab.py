@@ -12,6 +12,7 @@ _SETTLED = """() => Boolean(document.querySelector(".prose h1") || (
     typeof page === "object" && page.isIdle()
     && [...document.querySelectorAll(".plot")]
         .every((box) => box.querySelector(".js-plotly-plot")?.data?.length)
+    && document.getElementById("reading-file").hidden
     && !document.querySelector(".dash-graph--pending")))"""
 # While a control moves, Plotly's own data lags behind the drawing until the pointer comes near.
 _CAUGHT_UP = """() => {

@@ -20,7 +20,7 @@ def test_the_example_is_fitted_and_adopted(tab):
     tab.click("Fit")
     assert tab.page.locator("#chart-residuals").is_visible()
     estimate, low, high = map(
-        float, tab.page.get_by_role("group", name="Estimates").locator("td").all_inner_texts()[1:]
+        float, tab.page.get_by_role("group", name="Estimates").locator("td").all_inner_texts()[1:4]
     )
     assert low < 0.006 < high
     assert float(tab.click("Make these the scenario").box("beta").input_value()) == pytest.approx(
@@ -38,7 +38,8 @@ def test_an_ambiguous_file_is_asked_about_then_mapped(tab):
         {"name": "a.csv", "mimeType": "text/csv", "buffer": content}
     )
     assert "day first" in tab.settle().text("#view .error:visible")
-    assert "Suppressed" in tab.choose("data.dates", "dmy").choose("data.unit", "days").text(".lead")
+    tab.pick(tab.page.get_by_role("textbox", name="Dates"), "dmy").choose("data.unit", "days")
+    assert "Suppressed" in tab.page.locator("#shaping-form").text_content()
     tab.pick(tab.page.get_by_role("textbox", name="“In care” observes"), "Q")
     assert np.array(tab.settle().line("Data")).tolist() == [[0, 4], [20, 22]]
 
