@@ -67,7 +67,7 @@ def limit_table():
             limits.STOCHASTIC_DRAWS,
         ),
         "Free quantities in a fit": (limits.FREE_QUANTITIES,),
-        "Evaluations in one adaptive solve; Caputo steps": (
+        "Evaluations or explicit steps in one adaptive solve; Caputo steps": (
             limits.SOLVER_CALLS,
             limits.CAPUTO_STEPS,
         ),

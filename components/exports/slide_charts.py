@@ -1,6 +1,7 @@
 """A briefing's picture as PowerPoint's own kind of chart, whose data and look can be edited."""
 
 import io
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -32,7 +33,7 @@ _DASHES = {
     "dot": MSO_LINE.SQUARE_DOT,
     "dashdot": MSO_LINE.DASH_DOT,
 }
-_MOST_POINTS = 600
+_MOST_POINTS = 1_000
 _FIRST_DAY = date(1899, 12, 30)  # from which spreadsheets count
 
 
@@ -112,7 +113,21 @@ def _drawn(picture: Picture, upward: Scale) -> list[Series]:
         drawn.append(
             Series("Intervention", [x, x], ends, "muted", dash="dot", width=1, listed=False)
         )
-    return drawn
+    # LibreOffice loses every series that is shorter than a later one.
+    return sorted(_on_one_grid(drawn), key=lambda series: -len(series.x))
+
+
+def _on_one_grid(drawn: list[Series]) -> list[Series]:
+    """Curves get the same times, which also makes their data easier to work with."""
+    curves = [at for at, each in enumerate(drawn) if each.kind == "line" and len(each.x) > 20]
+    if not curves:
+        return drawn
+    grid = np.unique(np.concatenate([drawn[at].x for at in curves]))
+    grid = grid[np.unique(np.linspace(0, len(grid) - 1, _MOST_POINTS).astype(int))]
+    return [
+        replace(each, x=grid, y=np.interp(grid, each.x, each.y)) if at in curves else each
+        for at, each in enumerate(drawn)
+    ]
 
 
 def _style_series(shown: Any, series: Series) -> None:
@@ -165,8 +180,6 @@ def add_chart(shapes: Any, picture: Picture, box: tuple[int, int, int, int]) -> 
     data = _ChartData()
     for series in drawn:
         points = np.column_stack([across(series.x), series.y])
-        if series.kind != "markers" and len(points) > _MOST_POINTS:
-            points = points[np.linspace(0, len(points) - 1, _MOST_POINTS).astype(int)]
         added = data.add_series(printable(series.name))
         for x, y in points[np.isfinite(points).all(axis=1)].tolist():
             added.add_data_point(x, y)

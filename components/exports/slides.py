@@ -17,6 +17,7 @@ _WIDTH, _HEIGHT = 13.333, 7.5
 _MARGIN = 0.6
 _INNER = _WIDTH - 2 * _MARGIN
 _TOP, _BOTTOM = 1.45, 6.85
+_CARDS = 4.85  # the top of the key numbers
 _TITLE_ONLY = 5  # among the default template's layouts
 _LONGEST_LINK = 2_000  # PowerPoint refuses a file with a much longer one
 _SMALLEST_TYPE = 11
@@ -122,8 +123,11 @@ class _Deck:
             said.append(
                 _Text("More warnings follow, under “What could make this wrong”.", 14, "warn")
             )
-        said.append(_Text(briefing.answer, 26, bold=True))
-        _place(slide, said, _MARGIN, _TOP - 0.15, _INNER, 3.35)
+        above = min(_height(said, _INNER), 1.5)
+        _place(slide, said, _MARGIN, _TOP, _INNER, above)
+        answer = [_Text(briefing.answer, 26, bold=True)]
+        shape = _place(slide, answer, _MARGIN, _TOP + above, _INNER, _CARDS - _TOP - above)
+        shape.text_frame.vertical_anchor = MSO_ANCHOR.MIDDLE
         width = (_INNER - 0.4) / 3
         for place, number in enumerate(briefing.numbers):
             lines = [
@@ -131,7 +135,9 @@ class _Deck:
                 _Text(number.meaning, 16),
             ]
             lines += [_Text(f"Range: {number.range}", 14, "muted")] if number.range else []
-            card = _place(slide, lines, _MARGIN + 0.1 + place * (width + 0.2), 4.75, width, 2.0)
+            card = _place(
+                slide, lines, _MARGIN + 0.1 + place * (width + 0.2), _CARDS, width, _BOTTOM - _CARDS
+            )
             card.fill.solid()
             card.fill.fore_color.rgb = color("tint")
             card.text_frame.margin_left = card.text_frame.margin_top = Inches(0.2)
@@ -151,9 +157,12 @@ class _Deck:
 
     def table(self, title: str, rows: list[list[list[_Text]]], below: Sequence[_Text] = ()) -> None:
         """Each cell is a list of paragraphs. The first row is repeated on each slide."""
-        shares = [1.4] + [1.0] * (len(rows[0]) - 1)
+        shares = [
+            min(max(len(text.text) for cell in column for text in cell), 55) + 8
+            for column in zip(*rows, strict=True)
+        ]
         widths = [_INNER * share / sum(shares) for share in shares]
-        heights = [0.08 + max(map(_height, row, widths)) * 0.9 for row in rows]
+        heights = [0.04 + 0.9 * max(map(_height, row, widths)) for row in rows]
         room = _BOTTOM - _TOP - heights[0] - _height(below, _INNER)
         for number, page in enumerate(_pages(heights[1:], max(room, 2))):
             slide = self.slide(f"{title}, continued" if number else title)
@@ -170,6 +179,7 @@ class _Deck:
                     cell.fill.fore_color.rgb = color(
                         "accent" if not place else "card" if place % 2 else "page"
                     )
+                    cell.margin_top = cell.margin_bottom = Inches(0.02)
                     cell.vertical_anchor = MSO_ANCHOR.MIDDLE
                     _write(cell.text_frame, paragraphs, 0)
         if below:

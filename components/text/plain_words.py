@@ -20,14 +20,19 @@ def listed(items: list[str]) -> str:
     return f"{', '.join(items[:-1])} and {items[-1]}" if len(items) > 1 else "".join(items)
 
 
+def group_words(labels: list[str]) -> str:
+    """The words that follow "people" for those in compartments with these labels."""
+    words = [uncapitalised(label).removeprefix("people ") for label in labels]
+    if all(each.startswith(_FOLLOWS_PEOPLE) for each in words):
+        return " or ".join(words)
+    return "in " + " or ".join(f"“{label}”" for label in labels)
+
+
 def who(model: Model) -> str:
     """The words that follow "people" for those who are counted, such as "with addiction"."""
     labels = [model.compartments[model.index(name)].label for name in model.focus]
     if model.text and all(labels) and len(labels) < 3:
-        words = [uncapitalised(label).removeprefix("people ") for label in labels]
-        if all(each.startswith(_FOLLOWS_PEOPLE) for each in words):
-            return " or ".join(words)
-        return "in " + " or ".join(f"“{label}”" for label in labels)
+        return group_words(labels)
     label = model.focus_label
     return label.removeprefix("People ") if label.startswith("People ") else f"in “{label}”"
 
@@ -41,6 +46,9 @@ def parameter_words(model: Model, parameter: Parameter) -> str:
 def in_words(model: Model, change: Change, text: str) -> str:
     """`text` is the change's action or sentence, which may name its parameter by a symbol."""
     parameter = model.parameter(change.parameter)
+    if not change.by_percent and re.fullmatch(r"per \w+", parameter.unit):
+        amount = f" to {rounded(change.amount, 6)}"
+        text = text.replace(amount, f"{amount} {parameter.unit}", 1)
     named = re.escape(parameter.lever or parameter.symbol)
     return re.sub(
         rf"(?<= ){named}(?= |$)", lambda _: parameter_words(model, parameter), text, count=1

@@ -155,6 +155,8 @@ def test_slides_hold_the_same_content_in_editable_charts_and_text_stays_text():
     assert list(lines["Current scenario"].values)[-1] == pytest.approx(1e4 * np.exp(-1.4))
     assert (course.category_axis.minimum_scale, course.category_axis.maximum_scale) == (2020, 2025)
     for chart in (course, plane):
+        lengths = [len(list(series.values)) for series in chart.plots[0].series]
+        assert lengths == sorted(lengths, reverse=True)  # or LibreOffice drops some
         sheet = openpyxl.load_workbook(io.BytesIO(chart.part.chart_workbook.xlsx_part.blob)).active
         assert {cell.data_type for row in sheet for cell in row} <= {"s", "n"}
         for series in chart.plots[0].series:

@@ -87,8 +87,8 @@ def _difference(evidence: Evidence, measure: str, meaning: str) -> KeyNumber | N
     span = ""
     if (drawn := evidence.differences(measure)) is not None:
         span = span_text(*map(signed, sorted(evidence.ends(drawn).tolist(), key=abs)))
-    per = " per 100" if units.shares else ""
-    return KeyNumber(signed(own - baseline) + per, meaning, span)
+    per = ", for every 100 in the population" if units.shares else ""
+    return KeyNumber(signed(own - baseline), meaning + per, span)
 
 
 def _value_for_money(evidence: Evidence) -> KeyNumber | None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from components.charts.spec import Axis, Panel, Series
 from components.text.labels import capitalised
-from components.text.plain_words import who
+from components.text.plain_words import group_words, who
 from components.views.briefing.evidence import Evidence
 from components.views.briefing.parts import Picture
 from models.analysis.observations import Observed, curve, line_up_dataset
@@ -17,6 +17,7 @@ from models.base.arrays import Array
 from models.base.numbers import rounded
 from models.errors import SolveError
 from models.requests.observe import saved_observations
+from models.scenario import Scenario
 
 _SYMBOLS = ("circle", "circle-open")
 
@@ -48,14 +49,23 @@ def _data(evidence: Evidence) -> list[Observed]:
 
 def _with_data(evidence: Evidence, level: Panel, data: list[Observed]) -> Picture:
     first, comparison = data[0], evidence.comparison
+    horizon = evidence.context.scenario.t_end
+    end = max(
+        horizon, *(float((each.ends if each.target.flows else each.t).max()) for each in data)
+    )
+
+    def line(scenario: Scenario) -> tuple[Array, Array]:
+        """As far as the data go, so that a miss beyond the horizon is not hidden."""
+        return curve(replace(scenario, t_end=end), first)
+
     series = [
-        Series(entry.name, *curve(entry.scenario, first), color, dash=dash, width=2.4)
+        Series(entry.name, *line(entry.scenario), color, dash=dash, width=2.4)
         for entry, (color, dash) in zip(comparison.entries, comparison.styles, strict=True)
     ]
     if evidence.draws:
         drawn = budget.progress(sampled_scenarios(evidence.subject.scenario, evidence.sampling))
         with suppress(SolveError):  # past the horizon; the caption then promises no range
-            low, high = evidence.ends(np.array([curve(each, first)[1] for each in drawn]))
+            low, high = evidence.ends(np.array([line(each)[1] for each in drawn]))
             series.insert(0, _shaded(evidence, np.asarray(series[evidence.place].x), low, high))
     for place, item in enumerate(data):
         symbol = _SYMBOLS[min(place, 1)]
@@ -66,6 +76,8 @@ def _with_data(evidence: Evidence, level: Panel, data: list[Observed]) -> Pictur
     unit = f"Per {rounded(first.per)} people" if first.per else "Share" if in_shares else "People"
     panel = replace(level, y=Axis(unit, percent=bool(in_shares)), series=series)
     caption = _caption(panel)
+    if end > horizon:
+        caption += " The lines run on as far as the data."
     if first.target.flows and (first.begins == first.t).all():
         caption += " Each count stands where its period begins."
     return Picture(_data_title(evidence, first), panel, caption, evidence.context.scenario.clock)
@@ -79,7 +91,7 @@ def _data_title(evidence: Evidence, item: Observed) -> str:
     if not evidence.fit and len(sources) == 1 and set(flows) <= set(model.death_flows):
         name = sources.pop()
         if label := name and model.compartments[model.index(name)].label:
-            title = f"Addiction deaths in the group “{label}”"
+            title = f"Addiction deaths among people {group_words([label])}"
     return title + (_per_period(evidence, item) if flows else "")
 
 
