@@ -87,9 +87,11 @@ class _Misfit:
         return predict_many(self.base, self.observations, self.space.names, rows)
 
     def many(self, points: Array) -> Array:
-        residuals = self.noise.residuals(self.predictions(points)) * self._shares
+        with np.errstate(all="ignore"):
+            residuals = self.noise.residuals(self.predictions(points)) * self._shares
         # Compressed far from the data, where a start would otherwise see nothing but one outlier.
-        return np.nan_to_num(_FAILED / 10 * np.arcsinh(residuals * 10 / _FAILED), nan=_FAILED)
+        compressed = _FAILED / 10 * np.arcsinh(residuals * 10 / _FAILED)
+        return np.where(np.isfinite(compressed), compressed, _FAILED)
 
     def slopes(self, point: Array) -> Array:
         """Central differences, over a step well above the solvers' own error."""

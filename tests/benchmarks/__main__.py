@@ -7,7 +7,7 @@ import psutil
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-from tests.benchmarks import browser, load, solvers
+from tests.benchmarks import browser, coverage, load, solvers, tables
 
 ALL = (
     browser.key_presses,
@@ -22,6 +22,10 @@ ALL = (
     load.first_load,
     load.memory,
     solvers.growth,
+    tables.large_files,
+    tables.large_workbook,
+    tables.awkward_text,
+    coverage.interval_coverage,
 )
 by_name = {benchmark.__name__: benchmark for benchmark in ALL}
 if unknown := set(sys.argv[1:]) - by_name.keys():

@@ -12,16 +12,16 @@ from models.analysis.observations import predict
 from models.analysis.sensitivity import band, sampled_scenarios
 from models.base import budget
 from models.base.query import Query
-from models.catalogue import load_scenario
+from models.catalogue import load_scenario, scenario_file
 from models.errors import InputError
 from models.requests.adopted import fit_warnings, read_adopted
 from models.requests.base import Inputs
 from models.requests.compare import read_comparison
 from models.requests.data import read_series
 from models.requests.fit import FitRequest
-from models.requests.observe import read_observations
+from models.requests.observe import read_observations, saved_observations
 from models.requests.uncertainty import range_origin, read_uncertainty
-from tests.support import DECAY, SIR, typed
+from tests.support import DECAY, ROOT, SIR, typed
 from tests.unit.test_fit import fitted, table
 
 # The 1978 boarding-school outbreak, as in Grinsztajn and others, "Bayesian workflow for disease
@@ -237,6 +237,20 @@ def test_warnings_travel_and_an_edited_model_loses_its_fit():
     assert "no longer applies" in fit_warnings(edited.scenario, edited.query)[0]
     with pytest.raises(InputError, match="draws are damaged"):
         read_adopted(inputs.scenario, inputs.query.updated(Query("fit.draws=normal.AAAA")))
+
+
+def test_a_stored_fit_opens_with_its_years_draws_and_data():
+    model, query = scenario_file.load((ROOT / "tests/stored/fitted-custom.json").read_bytes())
+    scenario = load_scenario(model, query)
+    adopted, data = read_adopted(scenario, query), saved_observations(scenario, query)
+    assert (scenario.clock.words(0), adopted.source) == ("February 2014", "Made-up counts")
+    drawn = np.percentile(adopted.draws.rows, (2.5, 97.5), axis=0)[:, 0]
+    assert drawn == pytest.approx([0.1616, 0.2320], abs=0.006)
+    assert predict(adopted.baseline, data)[0] == pytest.approx(data.values, abs=1)
+    assert [entry.name for entry in read_comparison(scenario, query)] == [
+        "Fitted baseline",
+        "With intervention",
+    ]
 
 
 def test_each_parameter_can_have_its_own_range():
