@@ -39,23 +39,27 @@ class Headline:
     question: str
 
 
-def _course(scenario: Scenario, units: Units) -> tuple[str, str]:
+def _course(scenario: Scenario, units: Units) -> list[tuple[str, str]]:
     """A highest point is only a peak if the level then falls, and stays below it for good."""
-    run = trajectory(scenario)
+    run, clock = trajectory(scenario), scenario.clock
     level = run.states @ scenario.model.focus_weights
     time, height = peak(scenario, run.t, level)
     if time > 0 and height > 1.005 * max(level[-1], outcome(scenario).level or 0):
-        return f"Peak, {scenario.clock.at(float(f'{time:.3g}'))}", units.amount(height)
-    return capitalised(scenario.clock.at(scenario.t_end)), units.amount(level[-1])
-
-
-def _r0_figure(scenario: Scenario) -> tuple[str, str]:
-    first, last = (threshold(Conditions.of(scenario, time)).r0 for time in (0, math.inf))
-    if first == last:
-        return "R0", r0_text(first)
+        when = clock.at(time if clock.start else float(f"{time:.3g}"))
+        return [(f"Peak, {when}", units.amount(height))]
     if scenario.model.system.depends_on_time:
-        return "R0, start → horizon", f"{r0_text(first)} → {r0_text(last)}"
-    return "R0 before → after", f"{r0_text(first)} → {r0_text(last)}"
+        return []  # the sentence itself is about the horizon
+    return [(capitalised(clock.at(scenario.t_end)), units.amount(level[-1]))]
+
+
+def _r0_figure(scenario: Scenario) -> list[tuple[str, str]]:
+    first, last = (threshold(Conditions.of(scenario, time)) for time in (0, math.inf))
+    if first.unprompted and last.unprompted:
+        return []
+    if first.r0 == last.r0:
+        return [("R0", r0_text(first.r0))]
+    name = "R0, start → horizon" if scenario.model.system.depends_on_time else "R0 before → after"
+    return [(name, f"{r0_text(first.r0)} → {r0_text(last.r0)}")]
 
 
 def _counted(model: Model) -> str:
@@ -79,14 +83,15 @@ def headline(inputs: Inputs) -> Headline:
     scenario, model = inputs.scenario, inputs.model
     units = Units.of(scenario, read_people(scenario, inputs.query))
     remarks = PAPERS[model.id].remarks(scenario) if model.id in PAPERS else Remarks()
-    figures = [_r0_figure(scenario)]
+    figures = _r0_figure(scenario)
+    reason = threshold(Conditions.of(scenario, math.inf)).reason if figures else ""
     cautions: list[str] = []
     try:
-        figures.append(_course(scenario, units))
+        figures += _course(scenario, units)
         cautions += trajectory(scenario).warnings
     except SolveError as error:
         cautions.append(f"The run to the horizon failed. {error.message}")
-    if reason := threshold(Conditions.of(scenario, math.inf)).reason:
+    if reason:
         cautions.append(reason)
     if scenario.in_shares and abs(sum(scenario.start) - 1) > 1e-6:
         cautions.append(f"The starting shares sum to {rounded(sum(scenario.start), 6)}, not to 1.")

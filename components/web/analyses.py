@@ -87,11 +87,13 @@ class _Headline(_FromContext):
 
     def answer(self) -> Answer:
         scenario = self.context.scenario
-        shown, ending = headline(self.context), outcome(scenario)
+        shown = headline(self.context)
+        ending = outcome(scenario)
+        final = threshold(Conditions.of(scenario, math.inf))
         json: Json = {
             "kind": ending.kind,
             "level": ending.level,
-            "R0": threshold(Conditions.of(scenario, math.inf)).r0,
+            "R0": final.r0,
             "affected": scenario.model.affected,
             "text": f"{shown.lead} {shown.reason}".strip(),
         }
@@ -103,7 +105,7 @@ class _Headline(_FromContext):
             with suppress(SolveError):  # the text says so
                 level = trajectory(scenario).states[-1] @ scenario.model.focus_weights
                 json["horizon"] = {"time": scenario.t_end, "level": float(level)}
-        warnings = [*shown.cautions, *filter(None, [shown.question])]
+        warnings = [*shown.cautions, *filter(None, [final.reason, shown.question])]
         return Answer(json, lambda: ResultTable(list(row), [list(row.values())]), warnings)
 
 

@@ -1,6 +1,7 @@
 """Where a scenario ends up in the long run, from its own start."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -42,12 +43,12 @@ class Outcome:
 
 @cached
 def outcome(scenario: Scenario) -> Outcome:
-    return _outcome(scenario, equilibria(Conditions.of(scenario, math.inf)))
+    return _outcome(scenario, equilibria)
 
 
 def find_outcome(scenario: Scenario) -> Outcome:
     """As `outcome`, uncached."""
-    return _outcome(scenario, find_equilibria(Conditions.of(scenario, math.inf)))
+    return _outcome(scenario, find_equilibria)
 
 
 def cannot_die_out(scenario: Scenario) -> bool:
@@ -71,10 +72,11 @@ def with_first_cases(scenario: Scenario) -> Scenario:
     return replace(scenario, start=tuple(start.tolist()))
 
 
-def _outcome(scenario: Scenario, found: Equilibria) -> Outcome:
+def _outcome(scenario: Scenario, search: Callable[[Conditions], Equilibria]) -> Outcome:
     model, conditions = scenario.model, Conditions.of(scenario, math.inf)
     if model.system.depends_on_time:
         return Outcome("unknown", doubt="the model changes with time, so it has no one long run")
+    found = search(conditions)
     if scenario.order < 1:
         end = follow_with_memory(scenario, conditions, found)
     else:
