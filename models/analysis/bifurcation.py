@@ -241,7 +241,7 @@ class _Builder:
 
     def locate(self, tracer: Tracer, left: Array, right: Array, unstable: Array) -> list[Array]:
         """The points between two neighbours at which an eigenvalue changes side."""
-        normal = (right - left) / tracer.scale(left) ** 2
+        normal = tracer.normal(left, right)
 
         def at(share: float) -> tuple[Array, Array]:
             guess = left + share * (right - left)

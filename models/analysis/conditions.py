@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -40,11 +41,11 @@ class Conditions:
     def system(self) -> System:
         return self.model.system.at(self.time)
 
-    @property
+    @cached_property
     def structure(self) -> Structure:
         return structure_of(self.model, self.values, self.time)
 
-    @property
+    @cached_property
     def totals(self) -> Array:
         """What each of the structure's laws sums to."""
         structure = self.structure
@@ -56,7 +57,8 @@ class Conditions:
     def batch(self, columns: dict[int, Array]) -> Array:
         """Many parameter sets: these values, with the given columns varied."""
         count = len(next(iter(columns.values())))
-        sets = np.tile(self.values, (count, 1))
+        sets = np.empty((count, len(self.values)))
+        sets[:] = self.values
         for index, column in columns.items():
             sets[:, index] = column
         return sets

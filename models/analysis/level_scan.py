@@ -8,10 +8,11 @@ function on either side of an extremum, which a scan separates however close the
 import numpy as np
 from scipy.optimize import brentq
 
+from models.analysis import iteration
 from models.analysis.conditions import Conditions
-from models.analysis.newton import polish
+from models.analysis.newton import polish, workspace
 from models.base import budget
-from models.base.arrays import Array, Mask, solve_each
+from models.base.arrays import Array, Mask, finite
 
 # As multiples of the population; dense where most equilibria lie.
 _LEVELS = np.concatenate(
@@ -27,9 +28,11 @@ class LevelScan:
     def __init__(self, conditions: Conditions, drug_free: Array) -> None:
         model = conditions.model
         self.conditions, self.affected = conditions, model.affected_mask
-        self.linearisation = conditions.system.linearisation()
-        self.route = model.stoichiometry[:, model.new_case_flows[0]]
-        self.population = drug_free.sum() or sum(conditions.anchor) or 1.0
+        self._code = conditions.system.linearisation().machine_code()
+        self._values = np.array(conditions.values, float)
+        self._scratch = workspace(conditions, np.ones(len(drug_free), bool))
+        self.route = model.stoichiometry[:, model.new_case_flows[0]].copy()
+        self.population = float(drug_free.sum() or sum(conditions.anchor) or 1.0)
         levels = self.population * _LEVELS
         guesses = np.where(self.affected, levels[:, None] / self.affected.sum(), drug_free)
         rows = self._solve(np.log(levels), guesses)
@@ -40,10 +43,8 @@ class LevelScan:
         if beyond:
             self.complete = self._reach_highest_level(rows[beyond - 1], rows[beyond])
             self.complete &= not feasible[beyond:].any()
-        speed = np.nan_to_num(
-            np.abs(self.linearisation(drug_free, conditions.values)[:, :-2]).diagonal()
-        )
-        self.noise = 1e-14 * speed.max()
+        slopes = conditions.system.jacobian()(drug_free, self._values).diagonal()
+        self.noise = 1e-14 * np.abs(finite(slopes, 1e308)).max()
         if (np.abs(self.rows[:, 1]) <= self.noise).sum() > len(levels) / 4:
             # Every level is an equilibrium, as when nobody leaves: u is only rounding noise.
             self.complete, self.rows = False, self.rows[:0]
@@ -52,33 +53,12 @@ class LevelScan:
                 break
 
     def _solve(self, log_levels: Array, states: Array) -> Array:
-        structure, size = self.conditions.structure, states.shape[1]
-        levels = np.exp(log_levels)[:, None]
-        # Affected states and equations are divided by the level, so tiny levels lose no digits.
-        scale = np.where(self.affected, levels, self.population)
-        matrix = np.zeros((len(levels), size + 1, size + 1))
-        matrix[:, size, :size] = self.affected
-        sides = np.zeros((len(levels), size + 1, 2))
-        sides[:, size, 1] = 1
-        for _ in range(25):
-            budget.check()
-            linear = self.linearisation(states, self.conditions.values)
-            matrix[:, :size, :size] = linear[..., :size] * scale[:, None, :] / scale[..., None]
-            matrix[:, :size, size] = self.route * levels / scale
-            sides[:, :size, 0] = -linear[..., -1] / scale
-            sides[:, size, 0] = 1 - states @ self.affected / levels[:, 0]
-            if rows := structure.replaced_rows:
-                matrix[:, rows, :size] = structure.laws * scale[:, None, :]
-                matrix[:, rows, size] = 0
-                sides[:, rows, 0] = self.conditions.totals - states @ structure.laws.T
-            solution = solve_each(matrix, sides)
-            step = solution[:, :size, 0]
-            states = states + step * scale
-            moving = np.any(np.abs(step) > 1e-9 * (1 + np.abs(states) / scale), axis=1)
-            if not moving[(states >= -self.population).all(axis=1)].any():
-                break
-        forcing = np.where(moving, np.nan, solution[:, size, 0])
-        return np.column_stack([log_levels, forcing, solution[:, size, 1] - forcing, states])
+        budget.check()
+        rows = np.empty((len(states), 3 + states.shape[1]))
+        rows[:, 0], rows[:, 3:] = log_levels, states
+        model = (self._code.address, self.conditions.time, self._values, self.route)
+        iteration.hold_levels(*model, self.population, rows, *self._scratch)
+        return rows
 
     def _feasible(self, rows: Array) -> Mask:
         scale = np.where(self.affected, np.exp(rows[:, :1]), self.population)
@@ -100,7 +80,7 @@ class LevelScan:
                 share = (inside[3:] / (inside[3:] - outside[3:]))[emptied].min() * (1 - 1e-13)
             if share * (high - low) < 1e-11 * low:
                 break
-            guess = inside[3:] + share * np.nan_to_num(outside[3:] - inside[3:])
+            guess = inside[3:] + share * finite(outside[3:] - inside[3:])
             row = self._solve(np.log([low + share * (high - low)]), guess[None])
             if not self._feasible(row)[0]:
                 outside = row[0]

@@ -4,18 +4,24 @@ A model is planar if it has two compartments, or three whose total obeys an equa
 so that it settles on, or never leaves, one plane.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from contourpy import contour_generator
-from scipy.integrate import solve_ivp
 
 from models.analysis.conditions import Conditions
 from models.analysis.equilibria import Equilibrium, equilibria
-from models.base import budget
 from models.base.arrays import Array
 from models.base.cache import cached
 from models.base.numbers import round_up
+from models.errors import SolveError
+from models.model import Flow, Model, Parameter
+from models.scenario import Segment
+from models.solvers import ode
+from models.solvers.problem import Problem, explained_failures
+
+_ARM_POINTS, _ARM_PASSES, _ARM_STEPS = 120, 4, 20_000
 
 
 @dataclass(frozen=True)
@@ -91,7 +97,7 @@ def find_plane(conditions: Conditions, axes: tuple[str, ...], visited: Array) ->
 def portrait(plane: Plane) -> Portrait:
     with np.errstate(all="ignore"):
         arrows = _grid(plane, np.linspace(0.03, 0.97, 15)).reshape(-1, 2)
-        arrows = arrows[[plane.holds(point) for point in arrows]]
+        arrows = arrows[arrows.sum(axis=1) <= (plane.total or np.inf)]
         found = equilibria(plane.conditions)
         saddles = [point for point in found.endemic if _is_saddle(point)]
         separatrices = [_separatrix(plane, saddle) for saddle in saddles]
@@ -127,6 +133,60 @@ def _is_saddle(point: Equilibrium) -> bool:
     return not point.marginal and int((point.eigenvalues.real > 0).sum()) == 1
 
 
+def _walls(plane: Plane) -> tuple[float, float, float]:
+    """The highest sum of the two coordinates, and the highest of each."""
+    return (plane.total, np.inf, np.inf) if plane.total else (np.inf, *plane.window)
+
+
+def _is_inside(plane: Plane, point: Array) -> bool:
+    return bool(point.min() >= 0 and np.less_equal([point.sum(), *point], _walls(plane)).all())
+
+
+@lru_cache(maxsize=16)
+def _backwards(model: Model, axes: tuple[int, int]) -> Model:
+    """The two plotted compartments with every flow reversed, and stopped outside the region.
+
+    Its further parameters are the `_walls`.
+    """
+    taken = [*model.compartment_names, *model.parameter_names, *dict(model.definitions)]
+    own = "_" * (1 + max(len(name) - len(name.lstrip("_")) for name in taken))
+    x, y = plotted = [model.compartment_names[axis] for axis in axes]
+    third = [(name, f"{own}sum - {x} - {y}") for name in taken[:3] if name not in plotted]
+    rates = [(f"{own}{index}", flow.rate) for index, flow in enumerate(model.flows)]
+    inside = f"0 <= {x} <= {own}x && 0 <= {y} <= {own}y && {x} + {y} <= {own}sum"
+    flows = []
+    for flow, (rate, _) in zip(model.flows, rates, strict=True):
+        source, target = (end if end in plotted else "" for end in (flow.target, flow.source))
+        flows.append(Flow(source, target, f"piecewise({rate}, {inside}, 0)"))
+    walls = (Parameter(own + name, 0.0, "", "", (0, 1)) for name in ("sum", "x", "y"))
+    return replace(
+        model,
+        variant=f"{model.variant} backwards in {axes}",
+        compartments=tuple(model.compartments[axis] for axis in axes),
+        parameters=(*model.parameters, *walls),
+        definitions=(*third[: len(model.compartments) - 2], *model.definitions, *rates),
+        flows=tuple(flows),
+        events=(),
+    )
+
+
+def _arm(plane: Plane, start: Array, duration: float) -> Array:
+    """The path that leads to `start`, from where it enters the region, at about even distances."""
+    conditions, window = plane.conditions, np.array(plane.window)
+    segment = Segment(0.0, duration, (*conditions.values, *_walls(plane)))
+    model = _backwards(conditions.model, plane.axes)
+    problem = Problem(model, start, [segment], held_time=conditions.time)
+    times = np.linspace(0, duration, _ARM_POINTS)
+    for _ in range(_ARM_PASSES):
+        with explained_failures(problem):
+            points = ode.integrate(problem, times, 1e-7, 1e-11 * window, _ARM_STEPS)
+        # Relative near the axes, where curves bend most.
+        lengths = np.linalg.norm(np.diff(np.sqrt(points.clip(0) / window), axis=0), axis=1)
+        travelled = np.append(0.0, np.cumsum(lengths))
+        times = np.interp(np.linspace(0, travelled[-1], _ARM_POINTS), travelled, times)
+    return points
+
+
 def _separatrix(plane: Plane, saddle: Equilibrium) -> tuple[Array, bool]:
     """The saddle's stable manifold, and whether it cuts the region in two."""
     conditions, axes = plane.conditions, list(plane.axes)
@@ -136,34 +196,15 @@ def _separatrix(plane: Plane, saddle: Equilibrium) -> tuple[Array, bool]:
     rates, vectors = np.linalg.eig(jacobian)
     rate, direction = rates.real.min(), vectors[:, rates.real.argmin()].real
     direction = direction / np.abs(direction / np.maximum(centre, 1e-6 * window)).max()
-    rhs = conditions.system.rhs().bind(conditions.values)
-    x, y = axes
-    origin, (width, height) = plane.states(np.zeros(2)), plane.window
-
-    def backwards(_: float, point: Array) -> tuple[float, float]:
-        slopes = rhs(origin + embedding.dot(point))
-        return -slopes[x], -slopes[y]
-
-    def leaves(_: float, point: Array) -> float:
-        budget.check()
-        across, up = point.tolist()
-        beyond = plane.total - across - up if plane.total else min(width - across, height - up)
-        return min(across, up, beyond)
-
-    leaves.terminal = True  # type: ignore[attr-defined]
-    arms, cuts = [], True
-    for side in (-1e-4, 1e-4):
-        try:
-            run = solve_ivp(
-                backwards, (0, -60 / rate), centre + side * direction,
-                events=leaves, dense_output=True, rtol=1e-6, atol=1e-12 * window,
-            )  # fmt: skip
-        except (ArithmeticError, ValueError):
-            return centre[None], False
-        cuts &= run.status == 1
-        steps = np.arange(len(run.t))
-        arms.append(run.sol(np.interp(np.linspace(0, steps[-1], 120), steps, run.t)).T)
-    return np.vstack([arms[0][::-1], centre, arms[1]]), cuts
+    try:
+        arms = [_arm(plane, centre + side * direction, -60 / rate) for side in (-1e-4, 1e-4)]
+    except SolveError:
+        return centre[None], False
+    cuts = not any(_is_inside(plane, arm[-1]) for arm in arms)
+    # A run stops a hair outside the region.
+    total, *highest = _walls(plane)
+    curve = np.vstack([arms[0][::-1], centre, arms[1]]).clip(0, highest)
+    return curve / np.maximum(1, curve.sum(axis=1, keepdims=True) / total), cuts
 
 
 def _basins(plane: Plane, stable: list[Equilibrium], cuts: list[tuple[Array, bool]]) -> list[Basin]:

@@ -5,14 +5,15 @@ holds the slopes of the new-case flows at the drug-free state and V those of all
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy.linalg import eig
 
 from models.analysis import stability
 from models.analysis.conditions import Conditions
-from models.base import budget
-from models.base.arrays import Array, Mask, least_step, solve_each
+from models.analysis.newton import approach
+from models.base.arrays import Array, Mask, finite, least_step, solve_each
 from models.base.cache import cached
 from models.base.numbers import beside_threshold
 from models.errors import NotApplicableError, SolveError
@@ -22,9 +23,11 @@ from models.solvers import ode
 from models.solvers.problem import Problem, dormant, explained_failures
 
 AT_THRESHOLD = 1e-12  # nearer to 1 than this, rounding decides which side R0 is on
+_SETTLED, _SETTLING_ITERATIONS = 1e-14, 30
 _FAR_GROWN = 1e15  # times its start, at which a growing population stands for its limit
 
 
+@lru_cache(maxsize=16)
 def susceptible(model: Model) -> Mask:
     """Where new cases come from, leaving out the recovered if anyone else is at risk."""
     sources = {model.flows[flow].source for flow in model.new_case_flows} - {""}
@@ -61,16 +64,29 @@ def _newton_step(conditions: Conditions, states: Array, sets: Array) -> tuple[Ar
     return least_step(matrix, residual), linear
 
 
+def _approach_by_least_steps(conditions: Conditions, states: Array, sets: Array) -> None:
+    """In place. Where the states at rest form a continuum, the shortest step picks the nearest."""
+    free, rows = np.flatnonzero(_free(conditions)), np.arange(len(states))
+    for _ in range(_SETTLING_ITERATIONS):
+        step = _newton_step(conditions, states[rows], sets[rows])[0]
+        size = np.abs(states[rows]).max(axis=1, keepdims=True)
+        moving = (np.abs(step) > _SETTLED * size).any(axis=1)
+        if not moving.any():
+            break
+        rows = rows[moving]
+        states[rows[:, None], free] -= step[moving]
+
+
 def _settle(conditions: Conditions, states: Array, sets: Array) -> Array:
     """Newton's method. NaN where it finds no non-negative state that the unaffected keep to."""
     free, states = _free(conditions), states.copy()
-    for _ in range(30):
-        step, linear = _newton_step(conditions, states, sets)
-        size = np.abs(states).max(axis=1, keepdims=True)
-        if not (np.abs(step) > 1e-14 * size).any():
-            break
-        states[:, free] -= step
-    block = np.nan_to_num(linear[:, free, :-2][..., free], posinf=0, neginf=0)
+    if conditions.structure.depends_on_start:
+        _approach_by_least_steps(conditions, states, sets)
+    else:
+        approach(conditions, states, sets, free, _SETTLED, _SETTLING_ITERATIONS)
+    linear = conditions.system.linearisation()(states, sets)
+    size = np.abs(states).max(axis=1, keepdims=True)
+    block = finite(linear[:, free, :-2][..., free])
     speed = np.abs(block).max(axis=(1, 2))[:, None]
     if conditions.structure.depends_on_start:
         # Where births balance deaths the slopes cancel, and only the flows tell what is small.
@@ -97,10 +113,10 @@ def drug_free_states(conditions: Conditions, sets: Array) -> Array:
         unsettled = np.flatnonzero(np.isnan(states[:, 0]))
         if unsettled.size and not conditions.structure.single_route:
             # With nonlinear births Newton's method may find the empty population instead.
-            for row in unsettled[np.isnan(_grown(conditions, sets[unsettled])[:, 0])]:
-                budget.check()
-                rested = _run_to_rest(conditions, guess, sets[row]) * _free(conditions)
-                states[row] = _settle(conditions, rested[None], sets[row : row + 1])[0]
+            rows = unsettled[np.isnan(_grown(conditions, sets[unsettled])[:, 0])]
+            rested = [_run_to_rest(conditions, guess, values) for values in sets[rows]]
+            if rested:
+                states[rows] = _settle(conditions, rested * _free(conditions), sets[rows])
     states[_start_unprompted(conditions, states, sets)] = np.nan
     return states
 
@@ -129,7 +145,8 @@ def _next_generation(conditions: Conditions, states: Array, sets: Array) -> Arra
     slopes = conditions.system.rate_gradients()(states, sets)[..., affected]
     moves = model.stoichiometry[affected]
     f = moves[:, new] @ slopes[:, new]
-    v = -np.delete(moves, new, 1) @ np.delete(slopes, new, 1)
+    others = [flow for flow in range(len(model.flows)) if flow not in new]
+    v = -moves[:, others] @ slopes[:, others]
     matrix = solve_each(v.mT, f.mT).mT
     trapped = np.isnan(matrix).any(axis=(1, 2))
     if trapped.any():

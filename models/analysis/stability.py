@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.analysis.conditions import Conditions
-from models.base.arrays import Array, Mask, Values
+from models.base.arrays import Array, Mask, Values, finite
 
 Spectrum = NDArray[np.complexfloating]
 
@@ -14,7 +14,7 @@ Spectrum = NDArray[np.complexfloating]
 def _jacobians(conditions: Conditions, states: Array, sets: Array | Values) -> Array:
     # A root's slope is infinite at zero; a huge finite one gives the same verdict.
     jacobians = conditions.system.jacobian()(states, sets)
-    return np.nan_to_num(jacobians, posinf=1e100, neginf=-1e100)
+    return finite(jacobians, 1e100)
 
 
 def eigenvalues(conditions: Conditions, states: Array, sets: Array | Values) -> Spectrum:

@@ -40,3 +40,10 @@ def quantiles(values: Array, shares: Values) -> list[Array]:
         below, above = (values[..., min(int(place) + more, last)].astype(float) for more in (0, 1))
         found.append(below + weight * (above - below))
     return found
+
+
+def finite(values: Array, infinity: float = 0.0) -> Array:
+    """With zero for NaN and ±`infinity` for the infinite. Quicker than `np.nan_to_num`."""
+    if np.isfinite(values).all():
+        return values
+    return np.nan_to_num(values, posinf=infinity, neginf=-infinity)

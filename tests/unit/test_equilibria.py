@@ -1,5 +1,9 @@
+from fractions import Fraction
+from itertools import pairwise
+
 import numpy as np
 import pytest
+from scipy.optimize import brentq
 
 from models.analysis.conditions import Conditions
 from models.analysis.equilibria import equilibria, infeasible_equilibria
@@ -52,18 +56,22 @@ def levels(scenario):
 
 
 def cubic_roots(scenario):
-    """Equation (6) of the relapse paper."""
-    mu, beta, gamma, kappa, nu, phi = scenario.values
-    r0, rp, rm = np.array([beta * kappa, phi, mu]) / (mu + gamma)
-    roots = np.roots(
-        [
-            rp**2 * r0,
-            rp * (r0 * (1 - rp) + rm * (r0 + rp) + nu * rm * (1 - rm)),
-            rm * (nu * (1 - rm) + r0 * (1 - rp) + rp * (1 - r0) + rm * rp),
-            rm**2 * (1 - r0),
-        ]
-    )
-    return sorted(root.real for root in roots if root.imag == 0 and 0 < root.real < 1)
+    """Equation (6) of the relapse paper, in exact arithmetic: roots beside a fold need it."""
+    mu, beta, gamma, kappa, nu, phi = map(Fraction, scenario.values)
+    r0, rp, rm = (rate / (mu + gamma) for rate in (beta * kappa, phi, mu))
+    a = rp**2 * r0
+    b = rp * (r0 * (1 - rp) + rm * (r0 + rp) + nu * rm * (1 - rm))
+    c = rm * (nu * (1 - rm) + r0 * (1 - rp) + rp * (1 - r0) + rm * rp)
+    d = rm**2 * (1 - r0)
+
+    def cubic(level):
+        x = Fraction(level)
+        return float(((a * x + b) * x + c) * x + d)
+
+    turns = [x.real for x in np.roots([float(3 * a), float(2 * b), float(c)]) if x.imag == 0]
+    edges = sorted([0.0, 1.0, *(x for x in turns if 0 < x < 1)])
+    brackets = [pair for pair in pairwise(edges) if cubic(pair[0]) * cubic(pair[1]) < 0]
+    return [brentq(cubic, *pair, xtol=1e-14) for pair in brackets]
 
 
 @pytest.mark.parametrize(("name", "reading"), READINGS)
