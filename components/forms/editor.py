@@ -15,23 +15,14 @@ from dash import (
     stringify_id,
 )
 
+from components.forms import text_help
 from components.forms.edit import Edit
-from components.forms.form import Entries, Form
+from components.forms.text_help import FORM, TEXT
 from components.forms.widgets import Children, Option, checklist, edit_button
 from components.markup import render
 from components.text.prose import Prose
 from models.model import Model
-from models.requests.base import Inputs
-from models.requests.scenario import AFFECTED, FOCUS, MODEL
-
-
-def _apply(inputs: Inputs, entries: Entries) -> Edit:
-    # Empty text would remove the field and bring the example back; a blank is refused instead.
-    return Edit({MODEL.name: entries["text"] or " "})
-
-
-FORM = Form("model", _apply)
-_TEXT = FORM.entry_id("text", "area")
+from models.requests.scenario import AFFECTED, FOCUS
 
 
 def _affected(model: Model, label: str) -> Option:
@@ -49,21 +40,24 @@ def editor(text: str, model: Model | None, kept: Mapping[str, Any]) -> Children:
     """Without a model, the text could not be read; it is shown all the same."""
     base = zlib.crc32(text.encode())
     draft = kept.get("draft", {})
+    shown = draft["text"] if draft.get("base") == base else text
     area = dcc.Textarea(
-        id=_TEXT,
-        value=draft["text"] if draft.get("base") == base else text,
-        placeholder="S -> I; beta*S*I",
+        id=TEXT,
+        value=shown,
+        placeholder="Flows, as in S -> I; beta*S*I, or equations, as in dS/dt = -beta*S*I",
         rows=16,
         wrap="off",
         spellCheck=False,
     )
     buttons = [
         FORM.submit("Apply", className="primary", title="Ctrl+Enter"),
+        text_help.file_button(),
         html.Button("Start from nothing", id="clear-editor"),
     ]
-    label = html.Label("Model text", htmlFor=stringify_id(_TEXT))
+    label = html.Label("Model text", htmlFor=stringify_id(TEXT))
     parts: Children = [
         FORM.frame([label, area, html.Div(buttons, className="buttons")], "editor"),
+        text_help.offers(shown),
         dcc.Store(id="draft-base", data=base),
     ]
     if model:
@@ -75,7 +69,7 @@ def editor(text: str, model: Model | None, kept: Mapping[str, Any]) -> Children:
 clientside_callback(
     ClientsideFunction("editor", "keepDraft"),
     Output("kept", "data"),
-    Input(_TEXT, "value"),
+    Input(TEXT, "value"),
     State("draft-base", "data"),
     State("kept", "data"),
     prevent_initial_call=True,

@@ -76,8 +76,8 @@ def open_file(content: bytes) -> Opened:
         return Opened(*_read(text), warnings)
     pairs, cautions = model_file.read(text)
     query = Query(pairs)
-    notes = load_scenario(custom.ID, query).model.notes
-    return Opened(custom.ID, query, [*warnings, *cautions, *notes])
+    load_scenario(custom.ID, query)
+    return Opened(custom.ID, query, [*warnings, *cautions])
 
 
 def load(content: bytes) -> tuple[str, Query]:
