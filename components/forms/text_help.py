@@ -13,7 +13,7 @@ from markupsafe import Markup
 from components.forms.edit import Edit
 from components.forms.form import Entries, Form
 from components.forms.widgets import Children
-from components.text.markup import render
+from components.markup import render
 from components.text.prose import Prose
 from models.base import budget
 from models.base.query import Query

@@ -23,6 +23,7 @@ _MODULES = {
     "Decide": (
         "compare",
         "levers",
+        "budget",
         "briefing",
     ),
     "Fit data": ("data",),

@@ -198,7 +198,7 @@ class Formulas:
         if len(best) == 2 and len(best[0]) == len(best[1]):
             options = " or ".join("*".join(reading) for reading in best)
             raise ExpressionError(f"{quoted(token)} could be {options}. Write the * signs.")
-        if best:
+        if best and not _GREEK_NAME.fullmatch(best[0][0]):  # βSI is as every paper prints it
             self.products[token] = best[0]
         return best[0] if best else (token,)
 

@@ -94,9 +94,10 @@ def _on_starts(values: dict[str, float], unused: list[str], quantities: Quantiti
         spare = {other.lower(): other for other in unused}
         if meant := next((spare[s.lower()] for s in spellings if s.lower() in spare), None):
             start = f"{name} = {exact(values[meant])}"
-            found.notes.append(
+            found.notes.insert(  # first, as it can turn the headline
+                0,
                 f"{meant} is unused, and the text gives no start for {name}, so {name} starts at "
-                f"0 unless you set it. If {meant} is its start, write {start}."
+                f"0 unless you set it. If {meant} is its start, write {start}.",
             )
             found.mends.append(Mend(f"Write {start}", name, meant, found.line_of(meant)))
             unused.remove(meant)

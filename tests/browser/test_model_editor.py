@@ -41,6 +41,6 @@ def test_an_sbml_file_opens_and_a_faulty_one_keeps_the_model(tab):
     assert "event Lockdown waits on I" in tab.text(".message:has-text('SBML')")
     assert tab.link.text("model") == SIR
     choose(through_antimony(CORPUS["events on compartments"])[1])
-    assert "Events set beta" in tab.text(".message:has-text('Sliders and')")
+    assert "Events set beta" in tab.text("#answer:has-text('Sliders and')")
     assert tab.settle().box("share").input_value() == "0.4"
     assert "at (time >= day)" in tab.page.get_by_label("Model text").input_value()
