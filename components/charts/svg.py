@@ -7,8 +7,9 @@ import numpy as np
 from markupsafe import Markup
 
 from components.charts import palette
+from components.charts.calendar_axis import calendar_ticks
 from components.charts.spec import Numbers, Panel, Series
-from components.charts.ticks import calendar_ticks, scales, tick_text
+from components.charts.ticks import scales, tick_text
 from components.markup import render
 from models.base.arrays import Array
 from models.base.clock import Clock
@@ -59,7 +60,7 @@ def panel_svg(
     if clock:
         x_scale = x_scale._replace(high=max(float(np.max(series.x)) for series in panel.series))
     x_ticks = [(x, tick_text(panel.x, x)) for x in x_scale.places if x <= x_scale.high * 1.001]
-    dated = calendar_ticks(clock, x_scale.high, size[0] // 50) if clock else []
+    dated = calendar_ticks(clock, 0, x_scale.high) if clock else []
     y_ticks = [(y, tick_text(panel.y, y)) for y in y_scale.places]
     left = round(32 + _LETTER * max(len(text) for _, text in y_ticks))
     right, top = size[0] - 24, 10

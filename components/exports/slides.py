@@ -132,7 +132,7 @@ class _Deck:
         for place, number in enumerate(briefing.numbers):
             lines = [
                 _Text(number.value, 30 if len(number.value) < 15 else 22, "accent", True),
-                _Text(number.meaning, 16),
+                _Text(number.meaning, 16 if len(number.meaning) < 50 else 13),
             ]
             lines += [_Text(f"Range: {number.range}", 14, "muted")] if number.range else []
             card = _place(
@@ -155,12 +155,20 @@ class _Deck:
                 slide, list(map(_Text, beside)), left, _TOP, _WIDTH - _MARGIN - left, _BOTTOM - _TOP
             )
 
-    def table(self, title: str, rows: list[list[list[_Text]]], below: Sequence[_Text] = ()) -> None:
+    def table(
+        self,
+        title: str,
+        rows: list[list[list[_Text]]],
+        below: Sequence[_Text] = (),
+        side_by_side: bool = False,
+    ) -> None:
         """Each cell is a list of paragraphs. The first row is repeated on each slide."""
         shares = [
             min(max(len(text.text) for cell in column for text in cell), 55) + 8
             for column in zip(*rows, strict=True)
         ]
+        if side_by_side:
+            shares = [5] + [4] * (len(shares) - 1)
         widths = [_INNER * share / sum(shares) for share in shares]
         heights = [0.04 + 0.9 * max(map(_height, row, widths)) for row in rows]
         room = _BOTTOM - _TOP - heights[0] - _height(below, _INNER)
@@ -211,7 +219,7 @@ class _Deck:
         ):
             body = [[[_Text(label, size)], *map(cell, row)] for label, row in rows.items()]
             if body:
-                self.table(title, [head, *body], below)
+                self.table(title, [head, *body], below, side_by_side=True)
         if options.plane:
             self.picture(options.plane, options.cost_findings)
 

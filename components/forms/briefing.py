@@ -4,6 +4,7 @@ import dash_mantine_components as dmc
 from dash import Input, clientside_callback, html
 
 from components.forms.prices import price_form
+from components.forms.ranges import ranges_form
 from components.forms.widgets import Children, Option, button
 from models.requests.base import Inputs
 from models.requests.briefing import NOTES
@@ -26,7 +27,7 @@ def briefing_tools(inputs: Inputs) -> Children:
         button("Slides", "download", "slides.pptx"),
         button("Workbook", "download", "workbook.xlsx"),
     ]
-    return [html.Div(tools, className="row"), *price_form(inputs)]
+    return [html.Div(tools, className="row"), *price_form(inputs), *ranges_form(inputs)]
 
 
 clientside_callback("() => { print(); }", Input("print", "n_clicks"), prevent_initial_call=True)

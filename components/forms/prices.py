@@ -37,7 +37,7 @@ def _add(inputs: Inputs, entries: Entries) -> Edit:
     field, _, target = entries["what"].partition(" ")
     amount = entries["amount"].strip()
     if not amount:
-        raise InputError("Give the amount first.")
+        raise InputError("Give the figure first.")
     if not target:
         return Edit({field: amount})
     others = [text for text in inputs.query.all(field) if not text.startswith(f"{target}:")]
@@ -50,9 +50,9 @@ FORM = Form("price", _add)
 def price_form(inputs: Inputs) -> Children:
     model = inputs.model
     row = [
-        FORM.menu("what", "What", _choices(model), w="min(54ch, 100%)"),
-        FORM.box("amount", "Amount", w="14ch"),
-        FORM.submit("Add", className="primary"),
+        FORM.menu("what", "Cost or weight", _choices(model), w="min(54ch, 100%)"),
+        FORM.box("amount", "Figure", w="14ch"),
+        FORM.submit("Add the figure", className="primary"),
         option(Option.of(DISCOUNT, inputs.query.text(DISCOUNT.name))),
     ]
     hint = html.P("Use your own figures, in one currency. None are built in.", className="hint")
