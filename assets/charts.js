@@ -92,7 +92,8 @@ const charts = (() => {
   function showInLegend(card, name) {
     const id = toolId(card, "hide", name);
     const pressed = String(!card.hidden.has(name));
-    if (dash_component_api.getLayout(id))
+    const now = dash_component_api.getLayout(id)?.props["aria-pressed"];
+    if (now && now !== pressed)
       dash_clientside.set_props(id, { "aria-pressed": pressed });
   }
 
@@ -177,6 +178,7 @@ const charts = (() => {
 
   return {
     moveDot,
+    markLegends: () => cards.forEach((card) => card.hidden.forEach((name) => showInLegend(card, name))),
     redraw: () => cards.forEach((card) => draw(card)),
     isDrawn: () => [...cards.values()].every((c) => !c.behind && plotOf(c)?.data === c.drawn?.data),
 
@@ -208,7 +210,6 @@ const charts = (() => {
           lock(card, null);
         }
         card.chart = chart;
-        card.hidden.forEach((name) => showInLegend(card, name));
         if (card.box) card.box.ariaLabel = chart.description;
         draw(card, true);
       }

@@ -85,8 +85,8 @@ function createGate({ send, isReachable, onContact }) {
       holding = setTimeout(release, milliseconds);
     },
 
-    /** Whether a control has moved again since the last request. @param {ComponentId} id */
-    hasNewer: (id) => waiting.some((event) => isFrom(event, id)),
+    /** Whether a control has been used since the last reply. @param {ComponentId} id */
+    hasNewer: (id) => [...(unanswered ?? []), ...waiting].some((event) => isFrom(event, id)),
 
     isIdle: () => !unanswered && !waiting.length,
   };

@@ -16,6 +16,7 @@ const page = (() => {
   const shown = /** @type {Record<string, string>} */ ({});
   /** Values that a reply has set, which Dash reports as if the user had. */
   const echoes = new Map();
+  const updates = /** @type {Reply["updates"]} */ ([]);
   let gestures = 0;
   let askedGesture = 0;
 
@@ -57,20 +58,23 @@ const page = (() => {
     }
   }
 
-  /** @type {(id: string) => void} */
-  const focusWithin = (id) => document.getElementById(id)?.querySelector("input")?.focus();
-
-  /** @param {Reply} reply */
-  function show(reply) {
-    for (const [id, props] of reply.updates) {
+  function applyUpdates() {
+    for (const [id, props] of updates.splice(0)) {
       if (!propsOf(id) || ("value" in props && gate.hasNewer(id))) continue;
       if ("value" in props) echoes.set(dash_component_api.stringifyId(id), props.value);
       dash_clientside.set_props(id, props);
     }
-    if (reply.answer) dash_clientside.set_props("answer", { markup: reply.answer });
+    charts.markLegends();
+  }
+
+  /** Charts that are already there are painted first, ahead of the text. @param {Reply} reply */
+  function show(reply) {
+    updates.push(...reply.updates);
+    if (reply.mounted || !reply.charts || document.hidden) applyUpdates();
+    else requestAnimationFrame(() => setTimeout(applyUpdates));
     if (reply.charts) charts.show(reply.charts, reply.mounted);
     if (reply.copy) copy(reply.copy);
-    if (reply.reveal) requestAnimationFrame(() => focusWithin(`${reply.reveal}`));
+    if (reply.reveal) requestAnimationFrame(() => document.querySelector(`#${reply.reveal}`)?.querySelector("input")?.focus());
     if (reply.go) location.assign(reply.go);
   }
 
@@ -95,7 +99,10 @@ const page = (() => {
     address.follow(reply.visit.link, reply.suffix, askedGesture);
     if (!reply.job) longJob.cancel();
     else if (!finishedMeanwhile && reply.job !== longJob.key()) startLongJob(reply.job);
-    show(reply);
+    gate.flush();
+    // In a drag, the next request leaves before this reply is drawn.
+    if (gate.isIdle()) show(reply);
+    else setTimeout(show, 0, reply);
   }
 
   /** @param {string} form */
@@ -137,7 +144,7 @@ const page = (() => {
   window.dash_clientside = { ...window.dash_clientside, page: { start, onInput } };
 
   return {
-    isIdle: () => Boolean(config) && gate.isIdle() && !longJob.key(),
+    isIdle: () => Boolean(config) && gate.isIdle() && !longJob.key() && !updates.length,
 
     /** For what a chart reports. @type {typeof note} */
     report(id, value, dragged) {

@@ -19,7 +19,6 @@ interface Reply {
   updates: [ComponentId, Record<string, unknown>][];
   charts?: Chart[];
   mounted: boolean;
-  answer?: string;
   job?: string;
   busy?: boolean;
   copy?: string;

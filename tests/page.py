@@ -19,7 +19,6 @@ class Page:
         self.table = table
         self.visit = {"model_id": model_id}
         self.shown, self.props, self.charts = {}, {}, {}
-        self.answer = ""
         self.send("address", str(link))
 
     @property
@@ -44,7 +43,6 @@ class Page:
 
     def _show(self, reply):
         self.shown |= reply["shown"]
-        self.answer = reply.get("answer", self.answer)
         for identity, props in reply["updates"]:
             self.props.setdefault(stringify_id(identity), {}).update(props)
         if reply.get("mounted"):
@@ -59,8 +57,12 @@ class Page:
         return Query(self.visit["link"])
 
     @property
+    def answer(self):
+        return self["answer"]["markup"]
+
+    @property
     def view(self):
-        return self["page"]["className"].split()[1].removeprefix("view-")
+        return self["look"]["data"].split()[0].removeprefix("view-")
 
     @property
     def failure(self):

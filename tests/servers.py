@@ -43,8 +43,8 @@ def page_request(model, link, shown=()):
         "serial": 1,
     }
     call = {
-        "output": "..reply.data...answer.markup..",
-        "outputs": [{"id": "reply", "property": "data"}, {"id": "answer", "property": "markup"}],
+        "output": "reply.data",
+        "outputs": {"id": "reply", "property": "data"},
         "inputs": [{"id": "ask", "property": "data", "value": ask}],
         "state": [{"id": name, "property": "data"} for name in ("table", "kept")],
         "changedPropIds": ["ask.data"],

@@ -17,7 +17,6 @@ from dash import (
     State,
     callback,
     clientside_callback,
-    no_update,
 )
 
 from components.page import update
@@ -49,17 +48,15 @@ clientside_callback(
 
 @callback(
     Output("reply", "data"),
-    Output("answer", "markup"),
     Input("ask", "data"),
     State("table", "data"),
     State("kept", "data"),
     prevent_initial_call=True,
 )
-def update_page(ask: Json, table: Json | None, kept: Json | None) -> tuple[Json, Any]:
+def update_page(ask: Json, table: Json | None, kept: Json | None) -> Json:
     """The charts and the headline for the newest scenario, with whatever else has changed."""
     browser = Browser(page_address(ask["visit"]["model_id"]), table, kept)
-    reply = update.respond(ask, browser)
-    return reply, reply.pop("answer", no_update)
+    return update.respond(ask, browser)
 
 
 # Zooming, hiding and pointing need no server. A click that sets a value joins the gate's queue.
@@ -70,3 +67,18 @@ for _function, _input in {
     "onHover": Input({"graph": ALL}, "hoverData"),
 }.items():
     clientside_callback(ClientsideFunction("charts", _function), _input, prevent_initial_call=True)
+
+
+# The styles need the page's mode outside Dash's own elements too. Results that are out of date fade.
+clientside_callback(
+    """(look, worked, inContact, idle) => {
+        document.body.className = look ?? "";
+        document.body.classList.toggle("working", !idle);
+        document.body.classList.toggle("stale", !(worked && inContact && idle));
+    }""",
+    Input("look", "data"),
+    Input("failure", "hidden"),
+    Input("contact", "hidden"),
+    Input("working", "hidden"),
+    prevent_initial_call=True,
+)

@@ -30,7 +30,7 @@ def show(navigator: Navigator, screen: Screen, touched: Mapping[str, bool]) -> N
     else:
         _show_unreadable(navigator, screen)
     screen.fill(
-        "messages", (visit.notices, visit.paused, visit.cancelled), lambda: _messages(visit)
+        "messages", (visit.notices, visit.paused), lambda: _messages(visit)
     )
     # A panel that is built anew loses its message, so those that stand are sent every time.
     for forgiven in navigator.forgiven:
@@ -46,7 +46,8 @@ def _show_scene(screen: Screen, scene: Scene, visit: Visit) -> None:
     model = structure_key(context.model)
     tabs = [each.id for group in GROUPS.values() for each in offered(group, context.scenario)]
     full_page = context.query if scene.mode == "embed" else None
-    screen.update("page", className=f"model-page view-{view.id} mode-{scene.mode or 'normal'}")
+    typed = " typed" if context.model.text else ""
+    screen.update("look", data=f"view-{view.id} mode-{scene.mode or 'normal'}{typed}")
     screen.fill("actions", (scene.mode, str(full_page)), lambda: panels.actions(scene))
     screen.fill("groups", (view.id, tabs, scene.mode), lambda: panels.group_tabs(scene))
     screen.fill("views", (view.id, tabs, scene.mode), lambda: panels.view_tabs(scene))
@@ -65,7 +66,7 @@ def _show_unreadable(navigator: Navigator, screen: Screen) -> None:
     failure, texts = navigator.failure, navigator.query.all(MODEL.name)
     if failure and failure.field == MODEL.name and texts:
         results.clear(screen)
-        screen.update("page", className="model-page view-model mode-normal unreadable")
+        screen.update("look", data="view-model mode-normal")
         screen.update("view-form", children=editor(texts[0], None, navigator.browser.kept or {}))
         if not navigator.visit.refusals:
             navigator.refuse(EDITOR.frame_id, failure.message)
@@ -84,8 +85,4 @@ def _messages(visit: Visit) -> Children:
     ]
     if visit.paused:
         messages.append(html.P(_PAUSED, className="message", role="status"))
-    if visit.cancelled:
-        again = button("Compute again", "job", "again", className="quiet")
-        text = "Cancelled; the view is not up to date. "
-        messages.append(html.P([text, again], className="message warning stale", role="status"))
     return messages

@@ -31,8 +31,8 @@ def _status() -> html.Div:
     return html.Div(
         [
             html.Div(id="messages"),
-            message("failure", None, "error stale", "alert"),
-            message("contact", _LOST, "warning stale"),
+            message("failure", None, "error", "alert"),
+            message("contact", _LOST, "warning"),
             message("toast", None, "done floating"),
             message(
                 "working",
@@ -42,7 +42,7 @@ def _status() -> html.Div:
                     html.Progress(id="progress", **attributes(aria_label="Progress")),
                     button("Cancel", "job", "cancel", className="quiet"),
                 ],
-                "floating stale",
+                "floating",
             ),
         ],
         id="status",
@@ -90,7 +90,7 @@ def _centre(source: str) -> html.Div:
         html.Div(id="downloads"),
     ]
     parts = [
-        html.Div(first_screen, className="first-screen"),
+        html.Div(first_screen, id="first-screen", className="first-screen"),
         html.Div(below, id="below"),
         html.P(f"{source}Results are what a model implies, not a forecast.", className="source"),
     ]
@@ -107,7 +107,7 @@ def _unseen(model_id: str, embedded: bool) -> Children:
     copy_box = dmc.Textarea(id="copy-text", label="Select it all and copy it", readOnly=True)
     return [
         dcc.Store(id="page-config", data=config),
-        *(dcc.Store(id=name) for name in ("ask", "reply", "edit", "link", "wanted-file")),
+        *(dcc.Store(id=name) for name in ("ask", "reply", "edit", "link", "look", "wanted-file")),
         *(dcc.Store(id=name) for name in ("table", "file", "shaping")),
         # Browsers may deny storage to a page inside another site's frame.
         dcc.Store(id="kept", storage_type="memory" if embedded else "session"),
@@ -130,7 +130,7 @@ def _page(model_id: str, title: str, question: str, embedded: bool) -> html.Div:
         _side(question),
         *_unseen(model_id, embedded),
     ]
-    return html.Div(parts, id="page", className="model-page")
+    return html.Div(parts, className="model-page")
 
 
 def model_layout(model_id: str, title: str, question: str) -> Callable[..., html.Div]:

@@ -44,8 +44,7 @@ def _show_answer(screen: Screen, scene: Scene) -> Collection[str]:
         raise
     except ModelError as error:
         markup = Markup('<p class="answer caution">{}</p>').format(error.message)
-    if screen.note("answer", markup.encode()):
-        screen.extras["answer"] = str(markup)
+    screen.update("answer", markup=markup)
     return said
 
 
@@ -63,11 +62,30 @@ def clear(screen: Screen) -> None:
 def show_failure(screen: Screen, message: str) -> None:
     if not screen.shows("charts", _NO_CHARTS):
         message += " The faded plot is the last one that worked."
-    screen.update("failure", children=message, hidden=False)
+    screen.update("failure", children=message, hidden=False, className="message error")
+
+
+def show_cancelled(screen: Screen) -> None:
+    again = button("Compute again", "job", "again", className="quiet")
+    message = ["Cancelled; the view is not up to date. ", again]
+    screen.update("failure", children=message, hidden=False, className="message warning")
+    screen.note("drawn", b"")
+
+
+def _shape(content: Content) -> str:
+    """Classes for the styles. With `:has()` instead, every update would restyle the page."""
+    classes = {
+        "first-screen": True,
+        "charted": content.charts,
+        "filled": any(chart.size in ("full", "tile") for chart in content.charts),
+        "continued": content.form_below or content.body or content.tables,
+    }
+    return " ".join(name for name, holds in classes.items() if holds)
 
 
 def _show_content(screen: Screen, content: Content, mode: str, tables: Collection[str]) -> None:
     screen.update("failure", children=None, hidden=True)
+    screen.update("first-screen", className=_shape(content))
     screen.update("notes", markup=render("notes.html", notes=list(content.warnings)))
     screen.update({"prose": "lead"}, markup=content.lead)
     screen.update({"prose": "body"}, markup=content.body)

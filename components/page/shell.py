@@ -1,7 +1,7 @@
 """What surrounds every page: the document, its header and the theme."""
 
 import dash_mantine_components as dmc
-from dash import html, page_container
+from dash import page_container
 from markupsafe import Markup
 
 from components.charts import palette
@@ -47,6 +47,4 @@ def index_page(prefix: str) -> str:
 
 
 def layout() -> dmc.MantineProvider:
-    return dmc.MantineProvider(
-        html.Main(page_container, id="main"), theme=_THEME, defaultColorScheme="auto"
-    )
+    return dmc.MantineProvider(page_container, theme=_THEME, defaultColorScheme="auto")

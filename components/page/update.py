@@ -49,6 +49,8 @@ def _draw_if_quick(navigator: Navigator, screen: Screen) -> None:
     visit = navigator.visit
     while scene := navigator.scene:
         key = _result_key(visit, navigator.browser)
+        if visit.cancelled:
+            results.show_cancelled(screen)
         if visit.paused or visit.cancelled or screen.shows("drawn", key):
             return
         results.clear_other_view(screen, scene.view)

@@ -105,9 +105,10 @@ def test_a_click_against_r0_sets_the_parameter_that_gives_it():
 def test_only_what_changed_is_sent():
     page = Page("relapse", "view=sweep&nu=0.5").send({"slider": "nu"}, 0.6)
     changed = [identity for identity, _ in page.reply["updates"]]
-    assert changed == ["caption-sweep", {"box": "nu"}, {"slider": "nu"}]
+    assert changed == ["answer", "caption-sweep", {"box": "nu"}, {"slider": "nu"}]
     page.send(button_id("fold", "Starting values"))
-    assert not page.reply.keys() & {"charts", "answer"}
+    assert [identity for identity, _ in page.reply["updates"]] == ["controls"]
+    assert "charts" not in page.reply
 
 
 def test_at_most_five_choices_and_only_views_that_apply():
