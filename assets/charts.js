@@ -93,8 +93,7 @@ const charts = (() => {
     const id = toolId(card, "hide", name);
     const pressed = String(!card.hidden.has(name));
     const now = dash_component_api.getLayout(id)?.props["aria-pressed"];
-    if (now && now !== pressed)
-      dash_clientside.set_props(id, { "aria-pressed": pressed });
+    if (now && now !== pressed) dash_clientside.set_props(id, { "aria-pressed": pressed });
   }
 
   /** An image gets Plotly's own legend, and light colours. @param {Card} card @param {string} format */
@@ -178,7 +177,8 @@ const charts = (() => {
 
   return {
     moveDot,
-    markLegends: () => cards.forEach((card) => card.hidden.forEach((name) => showInLegend(card, name))),
+    markLegends: () =>
+      cards.forEach((card) => card.hidden.forEach((name) => showInLegend(card, name))),
     redraw: () => cards.forEach((card) => draw(card)),
     isDrawn: () => [...cards.values()].every((c) => !c.behind && plotOf(c)?.data === c.drawn?.data),
 

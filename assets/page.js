@@ -74,7 +74,10 @@ const page = (() => {
     else requestAnimationFrame(() => setTimeout(applyUpdates));
     if (reply.charts) charts.show(reply.charts, reply.mounted);
     if (reply.copy) copy(reply.copy);
-    if (reply.reveal) requestAnimationFrame(() => document.querySelector(`#${reply.reveal}`)?.querySelector("input")?.focus());
+    if (reply.reveal)
+      requestAnimationFrame(() =>
+        document.querySelector(`#${reply.reveal}`)?.querySelector("input")?.focus(),
+      );
     if (reply.go) location.assign(reply.go);
   }
 

@@ -22,6 +22,8 @@ from models.scenario.changes import Change
 
 dash.register_page(__name__, path="/", title="Addiction Dynamics")
 
+# What if recovery from heroin or fentanyl had been far more common from 2020 on?
+_OPENING_BRIEFING = "view=briefing&change=7:nu:0.2"
 _THEORETICAL = [paper for paper in PAPERS.values() if not paper.datasets]
 
 
@@ -37,7 +39,7 @@ def _picture(paper: Paper) -> Prose:
 
 def _worked_example(paper: Paper) -> html.Article:
     buttons = [
-        _link("Start with its briefing", paper.id, "view=briefing", className="button primary"),
+        _link("Start with its briefing", paper.id, _OPENING_BRIEFING, className="button primary"),
         _link("Explore", paper.id, className="button"),
         _link("Lesson", paper.id, "page.lesson=1", className="button"),
     ]

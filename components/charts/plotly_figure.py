@@ -20,6 +20,7 @@ _FONT = "-apple-system, BlinkMacSystemFont, Segoe UI, Roboto, Noto Sans, Liberat
 _FONT_SIZE = 12
 _LETTER_WIDTH = 6.5  # pixels, on average, at that size
 _LONGEST_LABEL = 24
+_WIDE_TICKS = 8e4  # an axis that reaches this may end on a number of six digits
 
 
 def _text(text: str) -> str:
@@ -164,8 +165,14 @@ def _add_panel(panel: Panel, suffix: str, layout: Json, scale: float) -> None:
 def _margin(chart: Chart, scale: float) -> Json:
     """Fixed, because quick drawing must know where the axes are."""
     names = [name for panel in chart.panels for name in _bar_names(panel)]
+    tops = [np.fmax.reduce(series.y, initial=0) for series in chart.series]
     sides = {
-        "l": max([68, *(10 + _LETTER_WIDTH * len(name) for name in names)]),
+        "l": max(
+            [
+                88 if max(tops, default=0) >= _WIDE_TICKS else 68,
+                *(10 + _LETTER_WIDTH * len(name) for name in names),
+            ]
+        ),
         "r": 20,
         "t": 26 if any(panel.title for panel in chart.panels) else 8,
         "b": 40,

@@ -23,6 +23,7 @@ from models.model import Model
 
 STARTS = "Starting values"
 SOLVING = "Time, memory and solver"
+_BOX_LENGTH = 8
 
 Props = dict[str, Any]
 
@@ -44,7 +45,7 @@ def _shortened(value: float | None) -> str:
     """Long decimals such as 1/70 are shortened for the box; the link keeps them whole."""
     if value is None:
         return ""
-    return exact(value if len(exact(value)) <= 13 else float(f"{value:.6g}"))
+    return exact(value if len(exact(value)) <= _BOX_LENGTH else float(f"{value:.6g}"))
 
 
 @dataclass(frozen=True)

@@ -29,9 +29,7 @@ def show(navigator: Navigator, screen: Screen, touched: Mapping[str, bool]) -> N
         side.show(screen, navigator.scene, visit, touched)
     else:
         _show_unreadable(navigator, screen)
-    screen.fill(
-        "messages", (visit.notices, visit.paused), lambda: _messages(visit)
-    )
+    screen.fill("messages", (visit.notices, visit.paused), lambda: _messages(visit))
     # A panel that is built anew loses its message, so those that stand are sent every time.
     for forgiven in navigator.forgiven:
         if "box" not in forgiven:

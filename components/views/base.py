@@ -160,7 +160,9 @@ def shown_level(model: Model, name: str, states: Array) -> Array:
 def people_option(context: Context) -> list[Option]:
     if not context.scenario.in_shares:
         return []
-    return [Option.of(PEOPLE, context.query.text(PEOPLE.name))]
+    own = context.model.people
+    hint = PEOPLE.hint if own == 1 else f"{own:,.0f}"
+    return [Option.of(PEOPLE, context.query.text(PEOPLE.name), hint=hint)]
 
 
 def moment_option(

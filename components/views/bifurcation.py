@@ -324,7 +324,7 @@ def draw(context: Context, brief: bool = False) -> Content:
         chart.summary += f" Click the diagram to set {drawing.symbol}."
     if brief and not request.family:  # the marks name the special points
         for each in series:
-            each.listed = each.kind == "line" or each.name == "This scenario"
+            each.listed = each.kind != "markers" or each.name == "This scenario"
     return Content([chart], warnings=[text for each in drawing.diagrams for text in each.warnings])
 
 

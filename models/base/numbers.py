@@ -104,8 +104,8 @@ def rounded(value: float, digits: int = 4) -> str:
 
 
 def beside_threshold(value: float, threshold: float = 1.0) -> str:
-    """Rounded, but with enough digits that a value near the threshold shows its side."""
-    digits = 4
+    """Three digits, or as many more as it takes so that a value near the threshold shows its side."""
+    digits = 3
     while digits < 12 and rounded(value, digits) == rounded(threshold, digits):
         digits += 1
     return rounded(value, digits)

@@ -114,7 +114,7 @@ def _with_roles(bare: Model, affected: tuple[str, ...], focus: tuple[str, ...]) 
         focus_label=f"People in {' + '.join(focus)}" if len(focus) < 5 else "People affected",
         openings=Openings(
             view="model",
-            sliders=tuple(ranked[:4]),
+            sliders=tuple(([name for name in ranked if name not in vital] or ranked)[:4]),
             bifurcation="".join(ranked[:1]),
             regimes=tuple(ranked[:2]),
         ),

@@ -60,7 +60,7 @@ def test_a_paper_is_edited_into_a_new_model(tab):
         "Edit this model"
     ).click()
     tab.page.wait_for_url(re.compile(r"/custom\?"))
-    assert "24.84" in tab.settle().text(".figures")
+    assert "24.8" in tab.settle().text(".figures")
     assert tab.box("alpha").input_value() == "0.25"
     text = tab.page.get_by_label("Model text").input_value()
     tab.type("beta", "0.004").type("mu", "0.04")

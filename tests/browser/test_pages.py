@@ -31,7 +31,7 @@ def test_home_leads_to_every_paper(tab):
     ]
     assert tab.page.locator(".card .thumbnail").count() == len(PAPERS)
     assert "opioids?view=briefing" in tab.page.locator(".card .button").first.get_attribute("href")
-    assert "1.582 or 0.8898" in tab.text("table")
+    assert "1.58 or 0.89" in tab.text("table")
     assert tab.page.evaluate("typeof Plotly") == "undefined"
     assert tab.click("Relapse", "link").text("h1") == "Relapse"
 
@@ -220,7 +220,7 @@ def test_every_preset_opens(tab, name):
 
 def test_a_check_links_to_its_scenario(tab):
     tab.open("saturation?view=checks").click("R0 at Λ = 1.2", "link")
-    assert "0.9936" in tab.text(".figures")
+    assert "0.994" in tab.text(".figures")
     tab.page.go_back()
     tab.page.get_by_text("Where the drug-free state is stable").wait_for()
     assert tab.settle().link.text("view") == "checks"

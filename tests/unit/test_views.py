@@ -149,8 +149,8 @@ def test_users_text_is_escaped_everywhere():
 def test_the_discrepancy_in_education_stands_beside_the_answer():
     for reading in ("", "variant=live-n"):
         answer = Page("education", reading).answer
-        assert "1.582 (persists)" in answer
-        assert "0.8898 (dies out)" in answer
+        assert "1.58 (persists)" in answer
+        assert "0.89 (dies out)" in answer
 
 
 @pytest.mark.parametrize(
