@@ -69,7 +69,7 @@ for _function, _input in {
     clientside_callback(ClientsideFunction("charts", _function), _input, prevent_initial_call=True)
 
 
-# The styles need the page's mode outside Dash's own elements too. Results that are out of date fade.
+# The styles need the page's mode outside Dash's elements too. Results that are out of date fade.
 clientside_callback(
     """(look, worked, inContact, idle) => {
         document.body.className = look ?? "";

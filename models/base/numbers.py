@@ -104,7 +104,7 @@ def rounded(value: float, digits: int = 4) -> str:
 
 
 def beside_threshold(value: float, threshold: float = 1.0) -> str:
-    """Three digits, or as many more as it takes so that a value near the threshold shows its side."""
+    """Three digits, or as many more as a value near the threshold needs to show its side."""
     digits = 3
     while digits < 12 and rounded(value, digits) == rounded(threshold, digits):
         digits += 1
