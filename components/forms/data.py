@@ -157,9 +157,10 @@ def read_file(file: Json, shaping: str | None, link: str | None) -> tuple[Any, A
 
 
 def _shape(file: Json, link: Query, is_new: bool) -> tuple[Json, Children, Json]:
-    if file.get("size", 0) > MAX_BYTES:
-        raise too_large()
+    # A file that is too large comes as its size alone.
+    error = too_large() if file.get("size", 0) > MAX_BYTES else None
     shaped = shape_upload(base64.b64decode(file["contents"]), link, is_new)
+    shaped.error = error or shaped.error
     packed = shaped.series.packed() if shaped.series else ""
     own = {field.name for field in FILE_FIELDS}
     table = {

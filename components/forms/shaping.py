@@ -101,6 +101,7 @@ def _label_menu(item: Menu, several: bool, can_sum: bool, needed: bool) -> Compo
             data=[{"value": key, "label": text} for key, text in choices.items()],
             placeholder="" if chosen else "All",
             searchable=True,
+            size="xs",
             limit=200,
             w=width,
         )

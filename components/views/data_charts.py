@@ -12,14 +12,15 @@ from models.analysis.fit import Fit
 from models.analysis.holdout import is_fitted
 from models.analysis.observations import Observations, Observed, curve, predict_many
 from models.base.arrays import Array
-from models.base.clock import Clock
-from models.base.numbers import rounded
+from models.base.clock import DAYS, Clock
+from models.base.numbers import quoted, rounded
 from models.data import series as shaped
 from models.model import Model
 from models.scenario import Scenario
 
 _MOST_PREVIEWS = 4
-_LONGEST_TITLE = 90
+_LONGEST_TITLE = 34  # so that three fit side by side
+_PERIOD_DAYS = {"day": 1, "week": 7, "month": 30.4, "quarter": 91.3, "year": 365.25}
 
 
 def _time_axis(scenario: Scenario, first: float, last: float) -> Axis:
@@ -63,24 +64,32 @@ def _color(model: Model, item: Observed) -> str:
     return compartment_colors(model)[model.compartment_names[last[0]]] if last else RED
 
 
+def _period(data: Observations, item: Observed) -> str:
+    days = np.mean(item.ends - item.begins) * DAYS[data.clock.unit] if data.clock.start else 0
+    named = (name for name, length in _PERIOD_DAYS.items() if abs(days / length - 1) < 0.05)
+    return next(named, "period")
+
+
 def _unit(scenario: Scenario, data: Observations, item: Observed) -> str:
-    if item.per:
-        return f"Per {rounded(item.per)} people"
-    is_share = scenario.in_shares and not data.people
-    return "Share of the population" if is_share else "People"
+    unit = "Share" if scenario.in_shares and not data.people else "People"
+    unit = f"Per {rounded(item.per)}" if item.per else unit
+    return f"{unit} in a {_period(data, item)}" if item.target.flows else unit
+
+
+def _meanings(data: Observations) -> str:
+    labels = (item.target.label.replace("period", _period(data, item)) for item in data.series)
+    pairs = zip(data.series, labels, strict=True)
+    return " ".join(f"{quoted(item.column)}: {label}." for item, label in pairs)
 
 
 def _panel(scenario: Scenario, data: Observations, item: Observed, name: str) -> Panel:
     t, values = curve(scenario, item)
     line = Series(name, t, values, _color(scenario.model, item), width=2.4)
-    label = item.target.label
-    if item.overlap > 1:
-        label = label.replace("per period", "in each rolling total")
     return Panel(
         _time_axis(scenario, t[0], t[-1]),
         Axis(_unit(scenario, data, item), from_zero=True),
         [_points("Data", item.t, item.values), line],
-        _title(f"{item.column}: {label}"),
+        _title(item.column),
     )
 
 
@@ -90,7 +99,8 @@ def overlay_chart(
     """As far as the scenario's horizon."""
     scenario = data.dating(scenario)
     panels = [_panel(scenario, data, item, "This scenario") for item in data.series]
-    summary = f"Circles are the data; the line is the model. {about or ' '.join(data.notes)}"
+    about = about or " ".join(data.notes)
+    summary = f"Circles are the data; the line is the model. {_meanings(data)} {about}"
     return _chart(id, title or "Data and model", summary, panels)
 
 
@@ -125,7 +135,7 @@ def fit_charts(fitted: Fit, data: Observations, until: float | None) -> list[Cha
         residuals.append(Panel(panel.x, Axis("Data minus model"), [gaps], panel.title, panel.marks))
     summary = (
         "Circles are the data and the line is the fitted model. A band is the doubt about that "
-        f"line, without the data's own scatter. {' '.join(data.notes)}"
+        f"line, without the data's own scatter. {_meanings(data)} {' '.join(data.notes)}"
     )
     pattern = "In a good fit, residuals scatter around zero with no pattern."
     return [

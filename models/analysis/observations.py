@@ -176,6 +176,8 @@ def line_up(
         notes.append(f"The population is that of {quoted(column)}.")
     if counts_flows and series.window == 1:
         notes.append("A flow is counted from each row's time to the next period's.")
+    elif counts_flows:
+        notes.append(f"Each value counts the {series.window} periods that end with its own.")
     if series.window > 1 and not all(link.target.flows for link in links):
         warnings.append(
             f"Each value counts {series.window} periods, but is compared with a level at one "

@@ -15,6 +15,8 @@ from models.requests.data import (
     DATES,
     READING,
     SHAPING,
+    SPLIT,
+    SUM,
     WHERE,
     read_file,
     read_shaping,
@@ -85,10 +87,14 @@ def _long_table(shaped: Shaped, grid: Grid) -> LongTable:
         try:
             return long_table(grid, read_shaping(shaped.fields), DATES.read(shaped.fields) or None)
         except InputError as error:
-            if error.field != WHERE.name or error.item is None:
+            kept = [
+                (name, value)
+                for name, value in shaped.fields.pairs
+                if name != error.field or error.item not in (None, value)
+            ]
+            if error.field not in (WHERE.name, SUM.name, SPLIT.name) or kept == shaped.fields.pairs:
                 raise
-            refused = (WHERE.name, error.item)
-            shaped.fields = Query(pair for pair in shaped.fields.pairs if pair != refused)
+            shaped.fields = Query(kept)
 
 
 def _series(table: LongTable, fields: Query) -> Series:
