@@ -19,6 +19,7 @@ CORPUS = {
         model notes ```A -> B; x = 1
 
         # not a comment```
+        model.layout = on; g.mean = 0.1
         model creator1.givenName "A"
         end
         annotated is "An annotated model"

@@ -33,7 +33,8 @@ class GoalWords:
 
     def amount(self, value: float, digits: int = 3) -> str:
         if self.goal == "person-time":
-            return f"{rounded(value * self.units.factor, digits)} {self.unit}"
+            significant = float(f"{value * self.units.factor:.{digits}g}")
+            return f"{rounded(significant, digits)} {self.unit}"
         whole = f" of the {self.units.whole}" if self.units.shares else ""
         return self.units.amount(value, digits) + whole
 
@@ -41,13 +42,15 @@ class GoalWords:
         best, baseline = allocation.best, allocation.baseline
         if not any(best.spend):
             return f"No mix of these levers within the budget lowers {self.name}."
-        digits = 3 if best.outcome < 0.95 * baseline else 5
+        digits = 3 if best.outcome < 0.97 * baseline else 5
         left = budget.total - sum(best.spend)
         unspent = (
             f" The other {rounded(left)} would not help." if left > 1e-4 * budget.total else ""
         )
+        words = self.scenario.clock.words
+        ending = "" if budget.until is None else f" until {words(budget.until)}"
         return (
-            f"Spending {rounded(sum(best.spend))} from {self.scenario.clock.words(budget.begin)} "
+            f"Spending {rounded(sum(best.spend))} from {words(budget.begin)}{ending} "
             f"lowers {self.name} by {percent(1 - best.outcome / baseline)}: to "
             f"{self.amount(best.outcome, digits)} over the whole period, from "
             f"{self.amount(baseline, digits)}." + unspent
@@ -93,6 +96,5 @@ class GoalWords:
         )
         if found.present - found.best_outcome > _NOTICEABLE * found.baseline:
             said += f" and {self.amount(found.present)} from {words(found.present_start)}"
-        return (
-            f"{said}. Only what happens before the horizon counts, which can favour a late start."
-        )
+        caution = " Only what happens before the horizon counts, which can favour a late start."
+        return f"{said}.{caution if found.best_start else ''}"

@@ -32,6 +32,7 @@ from models.requests.uncertainty import range_origin
 from models.scenario import Scenario
 
 _MOST_DATES = 24
+_COLORS = SCENARIOS[1:]  # the first is a baseline's grey
 
 
 def _time_option(context: Context, field: Number, value: float | None) -> Option:
@@ -65,7 +66,9 @@ def _link(context: Context, scenario: Scenario) -> str:
 
 
 def _goal_axis(words: GoalWords) -> Axis:
-    return Axis(f"{GOALS[words.goal]} ({words.unit})")
+    if words.goal == "person-time":
+        return Axis(capitalised(words.unit))
+    return words.units.axis(GOALS[words.goal])
 
 
 def _growth_chart(budget: Budget, allocation: Allocation, words: GoalWords) -> Chart:
@@ -83,14 +86,14 @@ def _growth_chart(budget: Budget, allocation: Allocation, words: GoalWords) -> C
             words.scenario.model.parameter(lever.parameter).label or lever.parameter,
             totals,
             [plan.spend[place] for plan in growth],
-            SCENARIOS[place % len(SCENARIOS)],
+            _COLORS[place % len(_COLORS)],
             dash=("solid", "dash", "dot")[place % 3],
         )
         for place, lever in enumerate(budget.levers)
     ]
     marks = [Mark(best.total, "this budget")]
     panels = [
-        Panel(Axis("Budget"), _goal_axis(words), outcomes, "The outcome", marks),
+        Panel(Axis("Budget"), _goal_axis(words), outcomes, GOALS[words.goal], marks),
         Panel(Axis("Budget"), Axis("Spent", from_zero=True), spending, "The best mix", marks),
     ]
     summary = words.of_growth(allocation)
@@ -128,7 +131,8 @@ def _add_timing(content: Content, context: Context, scenario: Scenario, words: G
     ]
     across = time_axis(scenario)
     across.title = f"Start: {across.title.lower()}"
-    panel = Panel(across, _goal_axis(words), series, marks=[Mark(found.present_start, "as set")])
+    marks = [Mark(found.present_start, "as set")]
+    panel = Panel(across, _goal_axis(words), series, GOALS[words.goal], marks)
     summary = words.of_timing(found)
     content.charts.append(Chart("timing", "When to begin", summary, [panel], size="short"))
     content.tables["timing"] = TimingRequest.read(context).table(found)

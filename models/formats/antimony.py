@@ -76,11 +76,20 @@ def _give_names_back(source: str, lines: list[Line]) -> None:
             )
 
 
+def _equations_as_in_code(found: Declarations) -> None:
+    """Where nothing else moves anybody, `dSdt = ...` is an equation and not a value."""
+    if not found.reactions and not found.derivatives:
+        for name in list(found.values):
+            if slope := re.fullmatch(r"d([A-Za-z]\w*)dt", name):
+                found.derivatives[slope[1].rstrip("_")] = found.values.pop(name)
+
+
 def read(source: str) -> ModelText:
     limits.require(len(source), limits.MODEL_TEXT, "characters of model text", "model")
     lines = split(source)
     _give_names_back(source, lines)
     found = _declarations(lines)
+    _equations_as_in_code(found)
     remarks.on_differences(found)
     return assemble(found)
 

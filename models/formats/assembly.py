@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field, replace
 
 from models.base import limits
-from models.base.numbers import quoted
+from models.base.numbers import exact, quoted
 from models.base.wording import suggestion
 from models.formats import reactions, remarks, terms, timed_events
 from models.formats.declarations import Declarations, Formula, Reaction
@@ -56,7 +56,7 @@ def _compartments(found: Declarations) -> list[str]:
     idle = [name for name in placed if name not in found.boundary and name not in found.constants]
     members = dict.fromkeys([*found.derivatives, *moved, *idle])
     if not members:
-        raise fault(1, "the model has no flow. Add one, as in S -> I; beta*S*I.")
+        raise fault(1, "the model has no flow. Write one, as in S -> I; k*S or dS/dt = -k*S.")
     limits.require(len(members), limits.COMPARTMENTS, "compartments", "model")
     started = [] if found.from_a_paper else [name for name in found.values if name in members]
     return list(dict.fromkeys([*started, *members]))
@@ -274,6 +274,10 @@ class _Assembler:
             value = quantities.at_start(name, line)
             if value < 0 and name in self.compartments:
                 raise fault(line, f"{name} cannot start below zero. Use 0 or more.")
+            if abs(value) > limits.VALUE and found.formal and name not in self.compartments:
+                self.text.definitions = {name: exact(value)} | self.text.definitions
+                found.notes.append(f"{name} is too large for a slider, so it stays {exact(value)}.")
+                continue
             if abs(value) > limits.VALUE or 0 < abs(value) < limits.SMALLEST:
                 raise fault(
                     line,

@@ -141,7 +141,9 @@ def on_values(
 ) -> None:
     """`effective` holds the names that bear on a flow or an event."""
     found = quantities.found
-    unused = [name for name in values if name not in (*effective, *quantities.compartments)]
+    starts = (quantities.values.get(name, 0.0) for name in quantities.compartments)
+    used = effective | reached(starts, quantities.values | quantities.rules)
+    unused = [name for name in values if name not in used and name not in quantities.compartments]
     _on_starts(values, unused, quantities)
     found.notes += _said(
         unused,

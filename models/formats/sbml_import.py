@@ -19,7 +19,8 @@ _KEYWORDS = (
     "exp log ln sqrt and or not model module end function unit species compartment const var "
     "substanceOnly formula reaction event constraint in at after is has"
 )
-_DESCRIPTIVE_PACKAGES = ("layout", "render", "groups", "l3v2extendedmath")
+# The random draws of `distrib` are functions, and are refused where a formula calls one.
+_DESCRIPTIVE_PACKAGES = ("layout", "render", "groups", "distrib", "l3v2extendedmath")
 # Real files have small faults in annotations, units, SBO terms and notes, which change no number.
 _DESCRIPTIVE_FAULTS = (104, 105, 107, 108, 204, 994)  # the hundreds of libSBML's error codes
 # libSBML reads by recursion, and a file past these would crash the process, not raise.

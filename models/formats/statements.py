@@ -32,14 +32,10 @@ _EVENT = re.compile(rf"(?:({NAME}) ?: ?)?at\b([^:]*+):(.*)")
 _EVENT_OPTIONS = ("priority", "t0", "persistent", "fromTrigger")
 _PARTICIPANT = re.compile(rf"(?:([0-9.]++(?:[eE]-?[0-9]++)?) ?\*? ?|({NAME}) )?(\$?) ?({NAME})")
 _EQUATION_NUMBER = re.compile(r"(?<=[\w),.\]]) \([0-9]{1,2}(?:\.[0-9]{1,2})?[a-z]?\)$")
-_APPEARANCE = (
-    "sboTerm|notes|layout|autolayout|position|pos|x|y|size|width|height|color|fillcolor|linecolor"
-    "|strokecolor|linewidth|strokewidth|shape|font|fontcolor|fontsize|fontstyle|fontweight"
-)
 # Annotations, units, drawings and arrows of influence say nothing about the numbers.
 _DESCRIPTIVE = re.compile(
     rf'[\w.]++ [\w.]++ ?""(?: ?, ?"")*+|{NAME} has [^=]++|unit {NAME}(?: ?=.*)?'
-    rf"|{NAME}(?:\.\w++)*?\.(?:{_APPEARANCE})\b.*"
+    rf"|(?!init\.|par\.){NAME}\.[A-Za-z-][\w.-]*+ ?=.*"
     rf"|(?:{NAME} ?: ?)?[\w$ +]++-[|o(] {NAME}"
 )
 _CONSTRAINT = re.compile(r"constraint\b.*|[^=<>]++[<>]=?[^=]++")

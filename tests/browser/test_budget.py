@@ -11,7 +11,7 @@ def test_levers_are_priced_and_the_plan_becomes_the_scenario(tab):
     add_lever(tab, "cut", "theta1", "30", "2 000 000")
     add_lever(tab, "raise", "zeta", "100", "1e6")
     tab.enter("budget.total", "2500000").choose("budget.from", "7").choose("budget.until", "9")
-    assert "Spending 2,500,000 from January 2020 lowers" in tab.text("#view")
+    assert "Spending 2,500,000 from January 2020 until January 2022 lowers" in tab.text("#view")
     assert len(tab.line("Best outcome", "budget")[0]) > 20
     assert "The best start is" in tab.text("#chart-timing")
     link = tab.click("Make this plan the scenario", "link").link

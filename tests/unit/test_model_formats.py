@@ -122,6 +122,7 @@ def test_the_editor_keeps_events():
         ("E: at time < 3 || time > 9: beta = 0", "event E has a trigger that is not"),
         ("E: at 2 after time > 9: beta = I/1000", "event E keeps changing values"),
         ("0 = S + I - z", "algebraic rule"),
+        ("Chance: I -> S; uniform(0, 1)*I", "uniform"),
         ("Late: I -> S; delay(I, 3)", "delay"),
         ("compartment c = 1; c' = 0.1; species S in c", "volume c changes"),
     ],

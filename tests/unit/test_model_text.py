@@ -133,6 +133,8 @@ def test_derived_flows_always_add_up_to_the_equations():
         ("S -> I; S*I/N\nN = S + I\nS = 9; I = 1", "N was worked out once"),
         ("S -> I; S*I/N\nN = 10; S = N - 1; I = 1", "from the text's N. Its slider does not move"),
         ("-> S; pi\nS = 1", "pi on line 1 has no value of its own"),
+        ("species S\nS -> ; S/K\nK = 6e23; S = 1", "K is too large for a slider"),
+        ("dSdt = -2*S\nS = 1", "2*S out of S"),
         ("S' = -kS\nk = 1; S = 1", "kS as k*S"),
     ],
 )
