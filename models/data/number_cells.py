@@ -51,6 +51,7 @@ _POINT = _pattern(".", ",")
 _COMMA = _pattern(",", ".")
 # Digits with at most one point, unless that point might separate thousands.
 _PLAIN = re.compile(r"-?(?![1-9][0-9]{0,2}\.[0-9]{3}$)[0-9]{1,19}(?:\.[0-9]{1,25})?")
+_ONE_COMMA = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}")
 _GROUP_MARKS = str.maketrans("", "", ".,'’ ")
 _FIX = "Set “decimal” to “point” or “comma”."
 
@@ -62,6 +63,8 @@ def number_readings(cell: RawCell) -> NumberReadings | None:
         return None
     if cell.isdecimal() and len(cell) < 20:
         return NumberReadings(float(cell), float(cell))
+    if _ONE_COMMA.fullmatch(cell):  # The commonest spelling that is not plain.
+        return NumberReadings(float(cell.replace(",", "")), float(cell.replace(",", ".")))
     text = bare_value(cell)
     point, comma = _read(text, _POINT), _read(text, _COMMA)
     return None if point is None and comma is None else NumberReadings(point, comma)

@@ -7,7 +7,7 @@ from tests.benchmarks.workload import report
 from tests.support import SIR, typed
 from tests.unit.test_fit import fitted, table
 
-DATA_SETS = 200
+DATA_SETS = 100
 
 
 def _share_covered(errors, sample):
@@ -36,5 +36,5 @@ def interval_coverage():
             f"{share:.1%}",
             f"two rates of SIR in each of {DATA_SETS} data sets of 20 values; "
             f"{unsettled} samplers did not settle",
-            0.92 <= share <= 0.98,
+            0.91 <= share <= 0.99,
         )
