@@ -153,7 +153,8 @@ def line_up(
     times = data_times(series, clock, counts_flows)
     notes, warnings = [times.note], list(series.warnings)
     column = _population_column(series, scenario, links, setting)
-    population = _population(series, column, times.t, setting.people)
+    own_people = scenario.model.people if scenario.model.people > 1 else None
+    population = _population(series, column, times.t, setting.people or own_people)
 
     observed = []
     for link in links:
@@ -174,6 +175,8 @@ def line_up(
             notes.append(f"{quoted(link.column)} is taken as a rate per {rounded(per)} people.")
     if column:
         notes.append(f"The population is that of {quoted(column)}.")
+    elif own_people and not setting.people:
+        notes.append(f"The population is the model's own, {rounded(own_people)}.")
     if counts_flows and series.window == 1:
         notes.append("A flow is counted from each row's time to the next period's.")
     elif counts_flows:

@@ -185,6 +185,12 @@ def test_rates_and_populations(text, column, fields, expected):
     assert predict(typed(text), lined_up)[0] == pytest.approx(expected)
 
 
+def test_a_model_that_has_a_population_needs_none_from_the_table():
+    scenario = load_scenario("opioids")
+    lined_up = observed(scenario, table(year=[2013, 2014], y=[500, 600]), "observe=y:H")
+    assert predict(scenario, lined_up)[0][0] == scenario.get("init.H") * scenario.model.people
+
+
 def test_rates_are_not_fitted_as_counts():
     data = table(**{"t": [0, 1, 2], "Deaths per 100k": [5, 4, 3]})
     with pytest.raises(InputError, match="not counts"):
