@@ -37,8 +37,8 @@ def test_the_fit_and_the_later_deaths():
 
 def test_the_checks_show_where_it_failed():
     assert [check.claim for check in paper_checks("opioids") if check.verdict != "agrees"] == [
-        "Ever in H, year by year",
-        "Deaths from H against CDC's counts, 2023 and 2024",
+        "Heroin or fentanyl addiction, year by year",
+        "Deaths from heroin or fentanyl against CDC's counts, 2023 and 2024",
     ]
 
 

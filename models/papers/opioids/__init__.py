@@ -30,6 +30,7 @@ PAPER = Paper(
         "2021",
     ),
     assumptions=(
+        "“Pills” are prescription opioids, however they were obtained.",
         "Everyone aged 12 and over mixes with everyone. Each person who dies is replaced by one at "
         "risk, and shares are shown as people in the population of 2018.",
         "Prescribing falls along a straight line, which steepens in April 2016. It would turn "
@@ -50,7 +51,7 @@ PAPER = Paper(
     presets=(
         Preset(
             "fit", "The fit, 2013 to 2018",
-            "The model is within 7% of each series as a whole, but 20% off for those ever in H.",
+            "Each series is within 7% as a whole, except heroin or fentanyl addiction (20%).",
             "t_end=6&view=data", "The horizon is ours.",
         ),
         Preset(

@@ -18,8 +18,8 @@ _STORED = {
     "A": "0.00370390",
     "H": "0.00597548",
     "R": "0.00750543",
-    "Deaths from A so far": "0.00045685",
-    "Deaths from H so far": "0.00073083",
+    "Deaths from A to date": "0.00045685",
+    "Deaths from H to date": "0.00073083",
 }
 _STORED_TOLERANCE = 0.01  # an independent solver differs from them by up to 0.72%
 _FIT_TOLERANCE = 0.1
@@ -35,7 +35,7 @@ def _against_stored() -> list[Check]:
         gap = abs(value / float(stored) - 1)
         found.append(
             Check(
-                f"{name} at the start of 2020, as a share",
+                f"{name}, as a share in January 2020",
                 stored,
                 f"{value:.8f}",
                 verdict(gap < _STORED_TOLERANCE),
@@ -64,7 +64,7 @@ def _against_fitted(column: str, data: Array, model: Array) -> Check:
 def _against_later(years: str, counts: Array, model: Array, remark: str) -> Check:
     worst = float(np.abs(model / counts - 1).max())
     return Check(
-        f"Deaths from H against CDC's counts, {years}",
+        f"Deaths from heroin or fentanyl against CDC's counts, {years}",
         _listed(counts),
         _listed(model),
         verdict(worst < _LATER_TOLERANCE),

@@ -4,12 +4,20 @@ from models.data.dataset import Dataset
 from models.papers.opioids.model import POPULATION_2018
 
 _POPULATION = "Population 12+"
+# "Ever in" a group is its level at the year's start, plus all who enter during the year.
+_COLUMNS = (
+    ("Prescribed opioids", "ever.P"),
+    ("Pill addiction", "ever.A"),
+    ("Heroin or fentanyl addiction", "ever.H"),
+    ("Deaths from pills", "flow.deaths.A"),
+    ("Deaths from heroin or fentanyl", "flow.deaths.H"),
+)
 
 FITTED = Dataset(
     source="Phillips, Lenhart and Strickland's estimates from Tennessee Department of Health, "
     "NSDUH and Census figures. They are not raw counts.",
     table=f"""\
-Year,{_POPULATION},Ever in P,Ever in A,Ever in H,Deaths from A,Deaths from H
+Year,{_POPULATION},{",".join(column for column, _ in _COLUMNS)}
 2013,5519417,1825910,43418,,351,112
 2014,5559702,1805325,42928,7560,360,201
 2015,5602187,1800614,42816,7560,377,344
@@ -17,13 +25,7 @@ Year,{_POPULATION},Ever in P,Ever in A,Ever in H,Deaths from A,Deaths from H
 2017,5702475,1620955,34805,,,702
 2018,5754509,1455093,31244,,,
 """,
-    observe=(
-        ("Ever in P", "ever.P"),
-        ("Ever in A", "ever.A"),
-        ("Ever in H", "ever.H"),
-        ("Deaths from A", "flow.deaths.A"),
-        ("Deaths from H", "flow.deaths.H"),
-    ),
+    observe=_COLUMNS,
     population=_POPULATION,
 )
 

@@ -44,11 +44,11 @@ LESSON = (
     ),
     LessonStep(
         "Past the horizon",
-        "view=data",
+        "view=series",
         "The model was fitted to 2013–2018, and stays within 18% of CDC's counts up to 2022. "
         "Will it go on doing so?",
-        "Run on to the end of 2024.",
-        "t_end=12",
+        "Run on to the end of 2024, and look at the later data.",
+        "t_end=12&view=data",
         "No. It gives about 5,200 deaths for 2024, and CDC counted 1,695. Nothing in the model "
         "could make deaths turn so soon. Five good years did not make it a forecast.",
     ),
