@@ -123,24 +123,28 @@ class Appraisal:
     def plane(self) -> Panel:
         """Each option against the baseline. A line joins those that are not dominated."""
         efficient = sorted((s.extra_cost, s.gain) for s in self.standings if not s.dominated_by)
+        largest = max(abs(standing.extra_cost) for standing in self.standings)
+        size, unit = (1e6, ", millions") if largest >= 2e6 else (1.0, "")
         series = []
         if len(set(efficient)) > 1:
             costs, gains = zip(*efficient, strict=True)
-            series.append(Series("Not dominated", gains, costs, "faint", width=1.5))
+            series.append(
+                Series("Not dominated", gains, [cost / size for cost in costs], "faint", width=1.5)
+            )
         styles = self.comparison.styles
         for name, standing, (color, _) in zip(self._names, self.standings, styles, strict=True):
             series.append(
                 Series(
                     f"{name} (dominated)" if standing.dominated_by else name,
                     [standing.gain],
-                    [standing.extra_cost],
+                    [standing.extra_cost / size],
                     color,
                     "markers",
                     symbol="circle-open" if standing.dominated_by else "circle",
                     width=3,
                 )
             )
-        return Panel(Axis(capitalised(self.gain.many)), Axis("Extra cost"), series)
+        return Panel(Axis(capitalised(self.gain.many)), Axis(f"Extra cost{unit}"), series)
 
 
 def full_table(comparison: Comparison) -> ResultTable:

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from components.charts import palette
-from components.charts.spec import Axis, Dash, Panel, Series
+from components.charts.spec import Axis, Dash, Mark, Panel, Series
 from components.text.labels import Units, change_marks, time_axis
 from components.text.plain_words import who
 from components.text.verdict import r0_text
@@ -27,6 +27,7 @@ from models.requests.costs import CostRequest
 # Each has its own dashes, so that print in grey still reads.
 _DASHES: tuple[Dash, ...] = ("dash", "solid", "dashdot", "dot", "solid", "dash")
 PER_HUNDRED = " per 100 people"
+_ROOM_FOR_MARKS = 32  # characters
 _SUMMED = ("new_cases", "deaths", "person_time")
 
 
@@ -162,7 +163,17 @@ class Comparison:
         return [(self.shown(measure, first), ""), *rest]
 
     def rows(self) -> list[Row]:
-        return [Row(label, self.cells(measure)) for measure, label in self.measures.items()]
+        """Without those that say nothing: an R0 that none has, or a peak that is only an end."""
+        idle = set()
+        if all(each["r0"] is None for each in self.summaries):
+            idle.add("r0")
+        if not any(map(self.has_peak, range(len(self.entries)))):
+            idle |= {"peak", "peak_time"}
+        return [
+            Row(label, self.cells(name))
+            for name, label in self.measures.items()
+            if name not in idle
+        ]
 
     def _unit(self, measure: str) -> str:
         if measure == "person_time":
@@ -188,6 +199,8 @@ class Comparison:
         last = self.entries[-1].scenario
         model, factor = last.model, self.units.factor
         marks = {(m.x, m.label): m for entry in self.entries for m in change_marks(entry.scenario)}
+        if sum(len(label) for _, label in marks) > _ROOM_FOR_MARKS:  # the table names them all
+            marks = {(x, ""): Mark(x, "") for x, _ in marks}
         level = Panel(
             time_axis(last), self.units.axis(), [], model.focus_label, list(marks.values())
         )

@@ -10,6 +10,7 @@ from components.views.appraisal import DEATHS, Appraisal, full_table
 from components.views.base import Context
 from components.views.checks import checks_table
 from components.views.comparison import Comparison
+from components.views.evidence import Evidence
 from components.views.model import parameter_table
 from models.analysis.conditions import Conditions
 from models.analysis.formula import r0_formula
@@ -27,9 +28,10 @@ from models.model import Model
 from models.paper import Paper
 from models.requests import registry
 from models.requests.base import Analysis, Answer, Inputs, Json
-from models.requests.common import AT_TIME, PEOPLE
+from models.requests.common import AT_TIME, PEOPLE, SAMPLING
 from models.requests.compare import PIN
 from models.requests.costs import PRICES
+from models.requests.uncertainty import UNCERTAINTY
 
 
 @dataclass(frozen=True)
@@ -113,18 +115,19 @@ class _Compare(_FromContext):
     """Scenarios side by side; the first is the baseline."""
 
     name = "compare"
-    fields = (PIN, PEOPLE, *PRICES)
+    fields = (PIN, PEOPLE, *PRICES, *SAMPLING, *UNCERTAINTY)
     returns = (
         "`scenarios: [{name, differences, r0, peak, peak_time, end, new_cases, deaths, long_run, "
         "long_run_kind, person_time}]` in the model's units, and `people`, by which the CSV "
         "multiplies them. With [prices](#costs-and-health) also `cost`, `years_lost`, `icer`, "
-        "`cost_per_death_averted` and `dominated_by`"
+        "`cost_per_death_averted` and `dominated_by`. With a fit or `spread.range` also "
+        "`ranges: {measure: {value, change}}`, each two ends; changes are relative and paired"
     )
 
     def answer(self) -> Answer:
         comparison = Comparison.read(self.context)
         baseline = comparison.entries[0].scenario
-        listed = [
+        listed: list[Json] = [
             {
                 "name": entry.name,
                 "differences": differences(entry.scenario, baseline),
@@ -137,7 +140,17 @@ class _Compare(_FromContext):
         if appraisal := Appraisal.of(comparison):
             for described, added in zip(listed, _value_for_money(appraisal), strict=True):
                 described |= added
-        json = {"scenarios": listed, "people": comparison.units.factor}
+        json: Json = {"scenarios": listed, "people": comparison.units.factor}
+        if evidence := Evidence.if_informed(self.context):
+            json["range_origin"] = evidence.origin()
+            for place, drawn in enumerate(evidence.draws):
+                listed[place]["ranges"] = {
+                    measure: {
+                        "value": evidence.ends(values),
+                        "change": evidence.change_ends(measure, place),
+                    }
+                    for measure, values in drawn.items()
+                }
         return Answer(json, lambda: full_table(comparison), comparison.warnings())
 
 

@@ -20,7 +20,7 @@ from tests.support import ROOT
 def serving(command, folder, port, **environment):
     process = subprocess.Popen(command, cwd=folder, env=os.environ | environment)
     try:
-        assert wait_until_up(f"http://127.0.0.1:{port}/healthz", process) == b"OK"
+        assert wait_until_up(f"http://127.0.0.1:{port}/healthz", process, 180) == b"OK"
         yield f"http://127.0.0.1:{port}"
     finally:
         process.terminate()

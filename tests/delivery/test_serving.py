@@ -6,6 +6,7 @@ import sys
 import time
 import urllib.error
 import urllib.request
+from contextlib import suppress
 from urllib.parse import urlencode, urlsplit
 
 import psutil
@@ -81,12 +82,17 @@ def wait_until(condition, seconds=20):
 
 
 def test_a_job_ends_when_its_client_has_gone(server):
+    def seconds_of_helpers():
+        total = 0
+        for member in psutil.Process(server.process.pid).children(recursive=True):
+            with suppress(psutil.NoSuchProcess):  # one that does not answer in time is ended
+                total += member.cpu_times().user * (member.nice() > psutil.Process().nice())
+        return total
+
     def helpers_work():
-        family = psutil.Process(server.process.pid).children(recursive=True)
-        helpers = [member for member in family if member.nice() > psutil.Process().nice()]
-        before = sum(helper.cpu_times().user for helper in helpers)
+        before = seconds_of_helpers()
         time.sleep(0.5)
-        return sum(helper.cpu_times().user for helper in helpers) > before
+        return seconds_of_helpers() > before
 
     # Far more work than the test waits for.
     path = "/api/relapse/sensitivity.json?order=0.5&sensitivity.of=long-run&samples=20000"

@@ -29,6 +29,11 @@ def briefing(name, link="", **fields):
     return compose(Context(load_scenario(name, query), query, "http://localhost/page"))
 
 
+def values_of(series):
+    """The library's own `values` takes quadratic time."""
+    return [float(text) for text in series._element.yVal.xpath(".//c:v/text()")]
+
+
 def dying(link="", **fields):
     return briefing(
         "custom",
@@ -152,14 +157,14 @@ def test_slides_hold_the_same_content_in_editable_charts_and_text_stays_text():
     assert all(said in text for said in (found.numbers[-1].value, *found.risks))
     course, plane = (shape.chart for shape in shapes if shape.has_chart)
     lines = {series.name: series for series in course.plots[0].series}
-    assert list(lines["Current scenario"].values)[-1] == pytest.approx(1e4 * np.exp(-1.4))
+    assert values_of(lines["Current scenario"])[-1] == pytest.approx(1e4 * np.exp(-1.4))
     assert (course.category_axis.minimum_scale, course.category_axis.maximum_scale) == (2020, 2025)
     for chart in (course, plane):
-        lengths = [len(list(series.values)) for series in chart.plots[0].series]
+        lengths = [len(values_of(series)) for series in chart.plots[0].series]
         assert lengths == sorted(lengths, reverse=True)  # or LibreOffice drops some
         sheet = openpyxl.load_workbook(io.BytesIO(chart.part.chart_workbook.xlsx_part.blob)).active
         assert {cell.data_type for row in sheet for cell in row} <= {"s", "n"}
         for series in chart.plots[0].series:
             cells = series._element.yVal.xpath(".//c:f")[0].text.partition("!")[2]
-            assert [cell.value for (cell,) in sheet[cells]] == pytest.approx(list(series.values))
+            assert [cell.value for (cell,) in sheet[cells]] == pytest.approx(values_of(series))
     assert not any("media/" in name for name in zipfile.ZipFile(io.BytesIO(content)).namelist())

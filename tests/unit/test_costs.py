@@ -119,3 +119,16 @@ def test_the_page_takes_prices_and_names_what_is_dominated():
     assert page.names("plane") == ["Not dominated", "Now", "Late (dominated)", "Current scenario"]
     assert "“Late” is dominated: “Current scenario” does at least" in str(page.props)
     assert "Cost for each healthy year gained" in page.csv("comparison")
+
+
+def test_with_ranges_a_comparison_pairs_its_changes_by_draw(api):
+    """Whatever d is, raising g by 0.1 for 10 units of time leaves exp(-1) as many."""
+    fields = {"model": DYING, "affected": "A", "t_end": "10", "change": "0:g:50%", "samples": "40"}
+    fields |= {"spread": "0.0001", "spread.range": "d:0.05:0.15", "cost.state": "A:1"}
+    base, changed = (each["ranges"] for each in api("custom/compare.json", **fields)["scenarios"])
+    assert base["end"]["value"] == pytest.approx(1000 * np.exp([-3.45, -2.55]), rel=0.03)
+    assert changed["end"]["change"] == pytest.approx([math.exp(-1) - 1] * 2, rel=1e-3)
+    assert base["cost"]["value"] == pytest.approx(base["person_time"]["value"])
+    page = Page("custom", f"view=compare&{Query(fields.items())}")
+    assert page.names("compare")[0] == "90% range"
+    assert "Level at the horizon, 90% range" in str(page.props)

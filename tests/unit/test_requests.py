@@ -25,7 +25,7 @@ from tests import api_reference
 from tests.support import ROOT, SIR
 
 SMALL = {"sensitivity": "samples=30", "ensemble": "runs=5&population=1000"}
-WITHOUT_DATA = sorted(ANALYSES.keys() - {"fit", "budget"})
+NEED_NO_FIELD = sorted(ANALYSES.keys() - {"fit", "budget", "timing"})
 COARSE = "solver=abm5&h=200"  # on relapse: accepted, with a warning about the error
 
 
@@ -97,7 +97,7 @@ def test_a_field_that_is_accepted_and_not_used_is_named(api, path, unused):
     assert api(f"relapse/{path}")["warnings"] == expected
 
 
-@pytest.mark.parametrize("analysis", WITHOUT_DATA)
+@pytest.mark.parametrize("analysis", NEED_NO_FIELD)
 def test_an_intervention_after_the_horizon_is_the_first_warning(api, analysis):
     query = f"t_end=50&change=60:pi:50%25&brief.title=x&{SMALL.get(analysis, '')}"
     if analysis == "regimes":

@@ -2,8 +2,8 @@
 
 from components.text.plain_words import price_words, uncapitalised
 from components.views.briefing.doubts import caveats, has_symbols
-from components.views.briefing.evidence import Evidence
 from components.views.briefing.parts import Appendix, Picture
+from components.views.evidence import Evidence
 from models.analysis.summary import differences
 from models.base.numbers import parse_number, rounded
 from models.base.result_table import ResultTable

@@ -8,10 +8,10 @@ from components.text.plain_words import in_words
 from components.views.base import Context
 from components.views.briefing import doubts, opening
 from components.views.briefing.appendix import appendix
-from components.views.briefing.evidence import Evidence
 from components.views.briefing.options import options
 from components.views.briefing.parts import Briefing
 from components.views.briefing.pictures import pictures
+from components.views.evidence import Evidence
 from models.base.query import Query, page_link
 from models.requests.briefing import NOTES, TITLE
 from models.requests.page import LESSON, MODE

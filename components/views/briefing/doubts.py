@@ -4,10 +4,9 @@ import re
 
 from components.text.plain_words import listed, who
 from components.text.verdict import verdict
-from components.views.briefing.evidence import Evidence
+from components.views.evidence import Evidence
 from models.analysis.outcome import outcome
 from models.base.numbers import percent
-from models.requests.uncertainty import range_origin
 from models.requests.warnings import all_warnings
 
 _SYMBOL = re.compile(r"[Α-ω]|\w\(0\)")
@@ -36,9 +35,7 @@ def alerts(evidence: Evidence) -> list[str]:
 
 
 def sureness(evidence: Evidence) -> list[str]:
-    if not evidence.draws:
-        return [f"No range could be computed. {evidence.no_range}"]
-    said = [range_origin(evidence.context, evidence.sampling)]
+    said = [evidence.origin()]
     differences = evidence.differences("end") if evidence.place else None
     if differences is not None and differences.any():
         fewer, more = float((differences < 0).mean()), float((differences > 0).mean())

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from components.text.plain_words import change_words, listed, uncapitalised, who
 from components.views.appraisal import Appraisal
-from components.views.briefing.evidence import Evidence, span_text
 from components.views.briefing.parts import KeyNumber
 from components.views.comparison import large, relative_change
+from components.views.evidence import Evidence, span_text
 from models.base.numbers import percent
 
 _MOST_NUMBERS = 3

@@ -6,8 +6,8 @@ from components.text.labels import capitalised
 from components.text.plain_words import parameter_words, plain_differences, uncapitalised, who
 from components.text.verdict import verdict
 from components.views.appraisal import Appraisal
-from components.views.briefing.evidence import Evidence
 from components.views.briefing.parts import Entry, Options, Picture
+from components.views.evidence import Evidence
 from models.analysis.levers import Requirement, present_time, what_it_takes
 from models.analysis.outcome import outcome
 from models.base.numbers import percent

@@ -8,10 +8,10 @@ import numpy as np
 from components.charts.spec import Axis, Panel, Series
 from components.text.labels import capitalised
 from components.text.plain_words import group_words, who
-from components.views.briefing.evidence import Evidence
 from components.views.briefing.parts import Picture
+from components.views.evidence import Evidence
 from models.analysis.observations import Observed, curve, line_up_dataset
-from models.analysis.sensitivity import band, sampled_scenarios
+from models.analysis.sensitivity import sampled_scenarios
 from models.base import budget
 from models.base.arrays import Array
 from models.base.numbers import rounded
@@ -122,12 +122,10 @@ def _caption(panel: Panel) -> str:
 
 def pictures(evidence: Evidence) -> tuple[Picture, Picture | None]:
     """The large chart, and a second one for the appendix."""
-    scenario, units = evidence.subject.scenario, evidence.comparison.units
+    scenario = evidence.subject.scenario
     level, *cases = evidence.comparison.panels()
     if evidence.draws:
-        spread = band(scenario, evidence.sampling)
-        low, high = (edge[:, -1] * units.factor for edge in (spread.low, spread.high))
-        level.series.insert(0, _shaded(evidence, spread.t, low, high))
+        level.series.insert(0, evidence.band(evidence.place))
     title = capitalised(f"people {who(scenario.model)}")
     own = Picture(title, level, _caption(level), scenario.clock)
     if data := _data(evidence):

@@ -1,4 +1,4 @@
-"""What a briefing rests on: the scenarios, their ranges, and any fit or data."""
+"""What a briefing or a comparison rests on: the scenarios, their ranges, and any fit or data."""
 
 import math
 from dataclasses import dataclass, replace
@@ -6,18 +6,19 @@ from functools import cached_property
 
 import numpy as np
 
+from components.charts.spec import Series
 from components.text.labels import Units
 from components.views.base import Context
-from components.views.comparison import PER_HUNDRED, Comparison
+from components.views.comparison import PER_HUNDRED, Comparison, Row, relative_change, signed
 from models.analysis.costs import sampled_tallies
-from models.analysis.sensitivity import Sampling, sampled_measures
+from models.analysis.sensitivity import Sampling, band, sampled_measures
 from models.base import budget
 from models.base.arrays import Array
 from models.errors import NotApplicableError, SolveError
 from models.requests.adopted import Adopted, read_adopted
 from models.requests.briefing import SAMPLES
 from models.requests.compare import Named
-from models.requests.uncertainty import read_uncertainty
+from models.requests.uncertainty import RANGE, range_origin, read_uncertainty
 
 
 @dataclass(frozen=True)
@@ -74,6 +75,13 @@ class Evidence:
         fit = read_adopted(context.scenario, context.query)
         return cls(context, comparison, units, sampling, draws, no_range, fit)
 
+    @classmethod
+    def if_informed(cls, context: Context) -> "Evidence | None":
+        """Only where a fit or the user has said how sure the values are."""
+        if RANGE.given(context.query) or read_adopted(context.scenario, context.query):
+            return cls.gather(context)
+        return None
+
     @cached_property
     def place(self) -> int:
         """Of the briefing's subject: the current scenario, unless that is the baseline."""
@@ -103,6 +111,43 @@ class Evidence:
         if own is None or baseline is None:
             return None
         return np.where(np.abs(own - baseline) > 5e-6 * np.abs(baseline), own - baseline, 0.0)
+
+    def change_ends(self, measure: str, place: int) -> list[float] | None:
+        """The range of the relative change from the baseline, taken draw by draw."""
+        own, baseline = self.drawn(measure, place), self.drawn(measure, 0)
+        # A change from a level that has all but vanished would be noise.
+        if own is None or baseline is None or not place or baseline.min() <= 1e-6 * baseline.max():
+            return None
+        return [relative_change(ratio, 1) or 0.0 for ratio in self.ends(own / baseline).tolist()]
+
+    def rows(self) -> list[Row]:
+        """Each measure's range, and that of its change from the baseline."""
+        rows = []
+        for measure, label in self.comparison.measures.items():
+            if measure != "peak" and self.drawn(measure, 0) is not None:
+                cells = [
+                    (
+                        self.range_text(measure, place) or "too narrow to show",
+                        " to ".join(
+                            dict.fromkeys(map(signed, self.change_ends(measure, place) or ()))
+                        ),
+                    )
+                    for place in range(len(self.draws))
+                ]
+                rows.append(Row(f"{label}, {self.sampling.level}% range", cells))
+        return rows
+
+    def origin(self) -> str:
+        if not self.draws:
+            return f"No range could be computed. {self.no_range}"
+        return range_origin(self.context, self.sampling)
+
+    def band(self, place: int) -> Series:
+        """Around the level of addiction."""
+        spread = band(self.comparison.entries[place].scenario, self.sampling)
+        low, high = (edge[:, -1] * self.units.factor for edge in (spread.low, spread.high))
+        color, _ = self.comparison.styles[place]
+        return Series(f"{self.sampling.level}% range", spread.t, high, color, "band", low=low)
 
     def range_text(self, measure: str, place: int) -> str:
         """Empty where the range is narrower than the rounding."""
