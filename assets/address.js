@@ -51,3 +51,10 @@ const address = (() => {
     },
   };
 })();
+
+// The header is plain HTML, and the same for every page.
+for (const link of document.querySelectorAll("a")) {
+  if (!link.matches(".site nav a") || link.pathname !== location.pathname) continue;
+  link.ariaCurrent = "page";
+  link.parentElement?.scrollTo(link.offsetLeft - innerWidth / 3, 0);
+}

@@ -1,4 +1,4 @@
-/* global fitFigure, page, quickDraw */
+/* global fitFigure, page, quickDraw, triggers */
 /* exported charts */
 
 /** Gives each dcc.Graph its figure, and answers the pointer and the chart's menu. */
@@ -132,14 +132,15 @@ const charts = (() => {
 
   /** A clientside callback that is given the chart concerned, the input's value and its id. */
   const forChart = (/** @type {(card: Card, value: any, id: any) => void} */ handle) => () => {
-    for (const { prop_id, value } of dash_clientside.callback_context.triggered) {
-      const id = JSON.parse(prop_id.slice(0, prop_id.lastIndexOf(".")));
+    for (const { id, value } of triggers()) {
       const card = cards.get(id.graph ?? id.chart);
       if (card?.drawn) handle(card, value, id);
     }
   };
 
   const callbacks = {
+    onTheme: () => void requestAnimationFrame(() => cards.forEach((card) => draw(card))),
+
     onTool: forChart((card, _, { tool, name }) => {
       TOOLS[tool](card, name);
       draw(card);
@@ -174,12 +175,12 @@ const charts = (() => {
     }),
   };
   window.dash_clientside = { ...window.dash_clientside, charts: callbacks };
+  matchMedia("(prefers-color-scheme: dark)").addEventListener("change", callbacks.onTheme);
 
   return {
     moveDot,
     markLegends: () =>
       cards.forEach((card) => card.hidden.forEach((name) => showInLegend(card, name))),
-    redraw: () => cards.forEach((card) => draw(card)),
     isDrawn: () => [...cards.values()].every((c) => !c.behind && plotOf(c)?.data === c.drawn?.data),
 
     /** @param {Config} given */

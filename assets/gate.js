@@ -88,6 +88,7 @@ function createGate({ send, isReachable, onContact }) {
     /** Whether a control has been used since the last reply. @param {ComponentId} id */
     hasNewer: (id) => [...(unanswered ?? []), ...waiting].some((event) => isFrom(event, id)),
 
+    isAsking: () => Boolean(unanswered),
     isIdle: () => !unanswered && !waiting.length,
   };
 }

@@ -11,38 +11,27 @@ const longJob = (() => {
   /** @type {Job | null} */
   let running = null;
 
-  /** @param {Response} response @param {() => void} onHeard */
-  async function* messages(response, onHeard) {
-    if (!response.ok || !response.body) return;
-    const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
-    let rest = "";
-    for (let part = await reader.read(); !part.done; part = await reader.read()) {
-      onHeard();
-      const lines = (rest + part.value).split("\n");
-      rest = lines.pop() ?? "";
-      for (const line of lines) yield JSON.parse(line);
-    }
-  }
-
   /** @type {(url: string, body: string, controller: AbortController) => Promise<Reply | null>} */
   async function stream(url, body, controller) {
-    let watchdog = 0;
-    const onHeard = () => {
-      clearTimeout(watchdog);
-      watchdog = setTimeout(() => controller.abort(), SILENCE_MS);
-    };
+    const watch = () => setTimeout(() => controller.abort(), SILENCE_MS);
+    const headers = { "Content-Type": "application/json" };
+    const { signal } = controller;
+    let watchdog = watch();
+    let rest = "";
     try {
-      onHeard();
-      const headers = { "Content-Type": "application/json" };
-      const response = await fetch(url, {
-        method: "POST",
-        headers,
-        body,
-        signal: controller.signal,
-      });
-      for await (const message of messages(response, onHeard)) {
-        if (!("progress" in message)) return message;
-        dash_clientside.set_props("progress", { value: message.progress?.toString() });
+      const response = await fetch(url, { method: "POST", headers, body, signal });
+      const reader = response.body?.pipeThrough(new TextDecoderStream()).getReader();
+      while (response.ok && reader) {
+        const { value, done } = await reader.read();
+        if (done) break;
+        clearTimeout(watchdog);
+        watchdog = watch();
+        const lines = (rest + value).split("\n");
+        rest = lines.pop() ?? "";
+        for (const message of lines.map((line) => JSON.parse(line))) {
+          if (!("progress" in message)) return message;
+          dash_clientside.set_props("progress", { value: message.progress?.toString() });
+        }
       }
     } catch {
       // A broken stream is tried again, like one that ends early.

@@ -1,5 +1,13 @@
 /* global address, charts, createGate, longJob */
-/* exported page */
+/* exported page, triggers */
+
+/** The inputs that set off the present clientside callback. */
+function triggers() {
+  return dash_clientside.callback_context.triggered.map(({ prop_id, value }) => {
+    const name = prop_id.slice(0, prop_id.lastIndexOf("."));
+    return { name, value, id: name.startsWith("{") ? JSON.parse(name) : name };
+  });
+}
 
 /**
  * The browser's half of components/page/callbacks.py. It passes on what the user did, and puts the
@@ -74,10 +82,8 @@ const page = (() => {
     else requestAnimationFrame(() => setTimeout(applyUpdates));
     if (reply.charts) charts.show(reply.charts, reply.mounted);
     if (reply.copy) copy(reply.copy);
-    if (reply.reveal)
-      requestAnimationFrame(() =>
-        document.querySelector(`#${reply.reveal}`)?.querySelector("input")?.focus(),
-      );
+    if (reply.focus)
+      requestAnimationFrame(() => document.getElementById(`${reply.focus}`)?.focus());
     if (reply.go) location.assign(reply.go);
   }
 
@@ -86,6 +92,8 @@ const page = (() => {
     const ask = { visit, shown, table: propsOf("table").data, kept: propsOf("kept").data };
     gate.hold(JOB_PATIENCE_MS);
     longJob.start(key, `${config.root}_live`, ask, (reply) => {
+      // The reply that is on its way was worked out for the page as it stands, so that must stay.
+      if (gate.isAsking()) return;
       if (!reply) note("again", null, false);
       Object.assign(shown, reply?.shown);
       gate.release();
@@ -96,12 +104,11 @@ const page = (() => {
   /** @param {Reply} reply */
   function receive(reply) {
     if (!gate.accept(reply.serial)) return;
-    const finishedMeanwhile = reply.job && reply.job === shown.drawn;
     visit = reply.visit;
     Object.assign(shown, reply.shown);
     address.follow(reply.visit.link, reply.suffix, askedGesture);
     if (!reply.job) longJob.cancel();
-    else if (!finishedMeanwhile && reply.job !== longJob.key()) startLongJob(reply.job);
+    else if (reply.job !== longJob.key()) startLongJob(reply.job);
     gate.flush();
     // In a drag, the next request leaves before this reply is drawn.
     if (gate.isIdle()) show(reply);
@@ -117,9 +124,7 @@ const page = (() => {
 
   function onInput() {
     let reply = null;
-    for (const { prop_id, value } of dash_clientside.callback_context.triggered) {
-      const name = prop_id.slice(0, prop_id.lastIndexOf("."));
-      const id = name.startsWith("{") ? JSON.parse(name) : name;
+    for (const { name, id, value } of triggers()) {
       const isEcho = echoes.has(name) && echoes.get(name) === value;
       echoes.delete(name);
       if (id === "reply") reply = value;

@@ -23,7 +23,7 @@ interface Reply {
   busy?: boolean;
   copy?: string;
   go?: string;
-  reveal?: string;
+  focus?: string;
 }
 
 interface Job {

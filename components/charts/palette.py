@@ -10,6 +10,7 @@ import numpy as np
 
 from models.model import Model
 
+_SCHEME = "data-mantine-color-scheme"
 _LIGHT_AND_DARK = {
     "page": ("#f4f6f9", "#12171e"),
     "card": ("#ffffff", "#1a2029"),
@@ -64,16 +65,20 @@ def css_color(color: str) -> str:
     return color if color.startswith("#") else f"var(--{color})"
 
 
+def _declared(theme: str) -> str:
+    colors = THEMES[theme] | {"persists": RED, "dies-out": GREEN}
+    listed = "".join(f"--{name}:{color};" for name, color in colors.items())
+    return f"{{{listed}color-scheme:{theme}}}"
+
+
 def css_variables() -> str:
     """A briefing is always dark on white."""
+    return f":root,.briefing{_declared('light')}:root[{_SCHEME}=dark]{_declared('dark')}"
 
-    def declared(theme: str) -> str:
-        colors = THEMES[theme] | {"persists": RED, "dies-out": GREEN}
-        listed = "".join(f"--{name}:{color};" for name, color in colors.items())
-        return f"{{{listed}color-scheme:{theme}}}"
 
-    dark = ":root[data-mantine-color-scheme=dark]"
-    return f":root,.briefing{declared('light')}{dark}{declared('dark')}"
+def css_until_loaded() -> str:
+    """The system's theme, for the moment before Mantine has read the user's choice."""
+    return f"@media (prefers-color-scheme:dark){{:root:not([{_SCHEME}]){_declared('dark')}}}"
 
 
 @lru_cache(maxsize=32)

@@ -30,6 +30,7 @@ def _add(inputs: Inputs, entries: Entries) -> Edit:
 
 
 FORM = Form("change", _add)
+FIRST_ENTRY = FORM.entry_id("how", "menu")
 
 
 def change_form(scenario: Scenario) -> Children:

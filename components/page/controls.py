@@ -78,6 +78,16 @@ class Control:
         decade = 10.0 ** math.floor(math.log10(hundredth))
         return max(m * decade for m in (1, 2, 5) if m * decade <= hundredth * 1.001)
 
+    @property
+    def _decimals(self) -> int:
+        return max(0, -math.floor(math.log10(self._step) + 1e-9))
+
+    def positions(self) -> list[float]:
+        """Every place at which the slider can stop."""
+        low, high = self._ends
+        count = round((high - low) / self._step)
+        return [round(low + step * self._step, self._decimals) for step in range(count + 1)]
+
     def text_at(self, position: float) -> str:
         return exact(float(f"{10**position:.3g}") if self.log else position)
 
@@ -152,7 +162,7 @@ class Control:
             min=low,
             max=high,
             step=self._step,
-            precision=max(0, -math.floor(math.log10(self._step) + 1e-9)),
+            precision=self._decimals,
             marks=[{"value": self.position_of(default)}] if in_span else [],
             updatemode="drag",
             thumbLabel=self.name,

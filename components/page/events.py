@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from dash import get_relative_path
+from dash import get_relative_path, stringify_id
 from markupsafe import Markup
 
+from components.forms import change
 from components.forms.edit import Edit
 from components.forms.form import FORMS
 from components.forms.start import with_start
@@ -174,7 +175,7 @@ class Interpreter:
                 self._edit(Edit(**json.loads(argument)))
             case "fold" if argument.startswith("+"):
                 visit.folds = [*{*visit.folds, argument[1:]}]
-                self.screen.extras["reveal"] = "change-form"
+                self.screen.extras["focus"] = stringify_id(change.FIRST_ENTRY)
             case "fold":
                 visit.folds = sorted({*visit.folds} ^ {argument})
             case "table":

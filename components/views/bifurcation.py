@@ -64,15 +64,15 @@ def _telling_span(conditions: Conditions, name: str, span: Span) -> Span:
     index = model.parameter_index(name)
     lowest, highest = model.parameters[index].bounds
 
-    def crossings(values: Array) -> Array:
+    def sides(values: Array) -> Array:
         r0 = reproduction_numbers(conditions, conditions.batch({index: values}))
-        sides = np.sign(np.where(np.isfinite(r0), r0 - 1, np.nan))
-        return np.flatnonzero(sides[:-1] * sides[1:] < 0)
+        return np.sign(np.where(np.isfinite(r0), r0 - 1, np.nan))
 
     wanted = [conditions.values[index]]
-    if not crossings(np.array([span.low, span.high])).size:
+    ends = sides(np.array([span.low, span.high]))
+    if not np.isnan(ends).all() and ends[0] != -ends[1]:
         tried = np.unique((span.high * _SEARCHED).clip(lowest, highest))
-        if (found := crossings(tried)).size:
+        if (found := np.flatnonzero(np.abs(np.diff(sides(tried))) == 2)).size:
             nearest = min(found, key=lambda at: abs(np.log(tried[at] / span.high)))
             wanted += [tried[nearest], tried[nearest + 1]]
     low, high = span.low, span.high

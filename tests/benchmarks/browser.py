@@ -3,11 +3,13 @@
 import statistics
 import time
 from contextlib import contextmanager
+from urllib.request import Request, urlopen
 
+from components.page.controls import find_control
 from models.papers import PAPERS
 from tests.benchmarks.released import released
 from tests.benchmarks.workload import SLIDERS, report
-from tests.servers import Server, chromium
+from tests.servers import Server, chromium, page_request, shown_by
 
 # For each plot, the moments just after the frames in which one of its traces was drawn anew.
 _WATCH = """() => {
@@ -134,13 +136,23 @@ def drags():
             )
 
 
+def _store_every_result(server, name, field):
+    control = find_control(PAPERS[name].models[0], field)
+    shown = shown_by(name, "")
+    for position in control.positions():
+        link = f"{field}={control.text_at(position)}"
+        path, body, headers = page_request(name, link, shown)
+        urlopen(Request(server.url + path, body.encode(), headers)).read()
+
+
 def overview_drags():
     with Server(WEB_CONCURRENCY="1") as ours, chromium() as browser:
         for name, field in _OVERVIEW_SLIDERS.items():
             rate, wins = _drag(browser, f"{ours.url}/{name}", field)
-            report(
-                f"Drag, overview of {name}",
-                f"{rate:.0f} redraws/s of all four",
-                f"last value wins: {wins}",
-                rate >= 10 and wins,
-            )
+            _store_every_result(ours, name, field)
+            stored, _ = _drag(browser, f"{ours.url}/{name}", field)
+            work = f"Drag, overview of {name}"
+            figure = f"{rate:.0f} redraws/s of all four"
+            report(work, figure, f"last value wins: {wins}", rate >= 10 and wins)
+            figure = f"{rate / stored:.2f}x the redraws with stored results"
+            report(work, figure, f"{stored:.0f} a second", rate / stored >= 0.75)

@@ -92,10 +92,10 @@ def test_play_animates_time_and_the_hysteresis_loop(tab):
 
 def test_pause_holds_changes_back_until_the_reveal(tab):
     before = tab.open("saturation").text(".verdict")
-    tab.page.get_by_text("Pause updates").click()
+    tab.page.get_by_role("switch").check()
     tab.type("beta", "0.0001").nudge("pi")
     assert tab.text(".verdict") == before
-    tab.page.get_by_text("Pause updates").click()
+    tab.page.get_by_role("switch").uncheck()
     assert "dies out" in tab.settle().text(".verdict")
     assert {"beta", "pi"} == dict(tab.link.pairs).keys()
 

@@ -44,7 +44,7 @@ test("one request is out at a time, and the last value of a drag wins", (context
   assert.deepEqual(world.sent, [[1]]);
   assert.ok(world.gate.hasNewer({ slider: "phi" }) && !world.gate.hasNewer({ slider: "nu" }));
   world.answers();
-  assert.ok(!world.gate.isIdle());
+  assert.ok(world.gate.isAsking() && !world.gate.isIdle());
   world.answers();
   assert.deepEqual(world.sent, [[1], [3]]);
   assert.ok(world.gate.isIdle());
