@@ -21,6 +21,7 @@ from models.errors import SolveError
 from models.model import Model
 from models.paper import Paper
 from models.papers import PAPERS
+from models.requests.adopted import read_adopted
 from models.requests.base import Analysis, Inputs
 from models.requests.common import AT_TIME, PEOPLE, SAMPLES, SEED, SPREAD, Moment
 from models.requests.warnings import all_warnings
@@ -113,9 +114,10 @@ def has_no_memory(scenario: Scenario) -> bool:
 
 
 def original_run(context: Context) -> Trajectory | None:
-    """The run with the model's own values, once the scenario has left them."""
+    """The run with the model's own values or an adopted fit's, once the scenario has left them."""
     scenario = context.scenario
-    default = Scenario.default(context.model)
+    adopted = read_adopted(scenario, context.query)
+    default = adopted.baseline if adopted else Scenario.default(context.model)
     original = replace(scenario, values=default.values, start=default.start, changes=())
     original = original.set({"order": default.order})
     if original == scenario or original.in_shares != scenario.in_shares:
@@ -128,6 +130,8 @@ def original_run(context: Context) -> Trajectory | None:
 
 def original_line(context: Context, points: Array) -> Series:
     name = "Paper's values" if context.paper else "Original values"
+    if read_adopted(context.scenario, context.query):
+        name = "Fitted baseline"
     return Series.through(name, points, "faint", width=1.6, tabulated=False)
 
 
