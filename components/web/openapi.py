@@ -109,7 +109,7 @@ UPLOAD_ROUTES: dict[str, tuple[str, str, tuple[Field, ...]]] = {
         "`packed`",
         (*_TABLE_FIELDS, *SHAPING),
     ),
-    "open.json": ("A scenario file as a link", "`model`, `query`", (DATA,)),
+    "open.json": ("A scenario, SBML or Antimony file as a link", "`model`, `query`", (DATA,)),
 }
 
 

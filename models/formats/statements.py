@@ -160,7 +160,8 @@ class _Reader:
         reactants, products = map(self.read_side, _ARROW.split(ends))
         if reactants == products and not title:
             raise ExpressionError("the flow leads nowhere. Name two different ends.")
-        name, _, place = title.strip().partition(" in ")
+        titled = re.fullmatch(rf"({NAME}) in ({NAME})", title.strip())
+        name, place = titled.groups() if titled else (title.strip(), "")
         if placed := re.search(rf" in ({NAME})$", rate):
             rate, place = rate[: placed.start()], placed[1]
         if place:

@@ -1,5 +1,9 @@
 """Antimony and SBML, read and written, against libRoadRunner and Antimony's own library."""
 
+import io
+import json
+import random
+
 import antimony
 import numpy as np
 import pytest
@@ -15,6 +19,7 @@ from tests.model_corpus import CORPUS, TIMES, roadrunner_states, through_antimon
 from tests.support import READINGS, ROOT, SIR, typed
 
 COPASI_STYLE = (ROOT / "tests" / "copasi-style.xml").read_text()
+STORED_TEXTS = json.loads((ROOT / "tests" / "stored" / "model-texts.json").read_text("utf-8"))
 
 
 def opened(content, **fields):
@@ -41,6 +46,53 @@ def test_a_model_runs_as_in_libroadrunner_however_it_is_written(name):
     expected = roadrunner_states(sbml, names)
     for content in (CORPUS[name], rewritten, sbml):
         assert states(opened(content), names) == close_to(expected)
+
+
+def random_events(chance):
+    triggers = [
+        "time > {}",
+        "time >= {}",
+        "{} < time",
+        "time - lag >= {}",
+        "time/2 > {} && on == 1",
+    ]
+    triggers += ["1.3 after time > {}", "time >= {} && time < 33", "time > {} && on == 0"]
+    plain = ["b = 0.1", "b = 0.6", "g = 0.2", "b = first*1.5", "R = 0, S = S + R"]
+    building = [
+        "b = b/2",
+        "g = b/3 + time/1000",
+        "b = g*3, g = b/3",
+        "I = I + 20*both",
+        "b = I/900",
+    ]
+    for time in chance.sample(range(1, 50), chance.randint(1, 5)):
+        trigger = chance.choice(triggers).format(time + 0.37)
+        choices = plain[:4] if "after" in trigger else plain + building
+        yield f"at {trigger}: {chance.choice(choices)}"
+
+
+def test_random_timetables_run_as_in_libroadrunner():
+    chance = random.Random(11)
+    head = "S -> I; b*S*I/1000\nI -> R; g*I\nboth := b + g\nfirst = b\n"
+    head += "S = 990; I = 10; R = 0; b = 0.3; g = 0.1; lag = 2.11; on = 1\n"
+    for _ in range(12):
+        text = head + "\n".join(random_events(chance))
+        sbml = through_antimony(text)[1]
+        expected = close_to(roadrunner_states(sbml, "SIR"))
+        assert states(typed(text), "SIR") == expected, text
+        assert states(opened(sbml), "SIR") == expected, text
+
+
+def test_the_api_opens_a_model_file_and_runs_its_link(api):
+    answer = api("open.json", data=(io.BytesIO(COPASI_STYLE.encode()), "model.xml"))
+    series = api(f"{answer['model']}/trajectory.json?{answer['query']}&times=0,60")["series"]
+    assert series["R"] == close_to(roadrunner_states(COPASI_STYLE, "R", (0, 60))[:, 0])
+
+
+@pytest.mark.parametrize("sample", STORED_TEXTS, ids=lambda sample: sample["kind"])
+def test_stored_text_keeps_its_meaning(sample):
+    ends = states(typed(sample["model"]), sample["at_60"])[-1]
+    assert ends == close_to(np.array(list(sample["at_60"].values())))
 
 
 def test_level_2_as_copasi_writes_it():
