@@ -25,7 +25,7 @@ def to_csv(table: ResultTable, warnings: Iterable[str] = ()) -> bytes:
     """Any warnings stand in the first row of a last column, so that they stay with the file."""
     file = io.StringIO()
     writer = csv.writer(file, lineterminator="\n")
-    said = " ".join(warnings)
+    said = re.sub("[“”]", '"', " ".join(warnings))  # so that a file of numbers stays ASCII
     writer.writerow([*map(_inert, table.columns), *(["warnings"] if said else [])])
     for index, row in enumerate(table.rows):
         if not index % 1_000:

@@ -177,7 +177,7 @@ class Comparison:
 
     def _unit(self, measure: str) -> str:
         if measure == "person_time":
-            return f"{self.units.name} × {self.entries[0].scenario.clock.unit or 'time'}"
+            return f"{self.units.name} times {self.entries[0].scenario.clock.unit or 'time'}"
         return self.units.name if measure in COUNTED_IN_PEOPLE else ""
 
     def table(self) -> ResultTable:

@@ -12,6 +12,7 @@ from contextlib import contextmanager
 
 import pytest
 
+from models.base.compiled import cache_folder
 from tests.servers import free_port, wait_until_up
 from tests.support import ROOT
 
@@ -74,9 +75,15 @@ def test_without_gunicorn_as_on_windows_the_command_uses_waitress(installed, tmp
         assert_whole(url, "waitress")
 
 
-def test_python_app_py(tmp_path):
+def test_python_app_py_without_a_home_to_write_in(tmp_path):
     port = free_port()
-    with serving([sys.executable, ROOT / "app.py"], tmp_path, port, PORT=str(port)) as url:
+    (tmp_path / "file").touch()  # no folder can be made under it, not even by root
+    environment = {
+        "PORT": str(port),
+        "HOME": str(tmp_path / "file"),
+        "NUMBA_CACHE_DIR": cache_folder(),
+    }
+    with serving([sys.executable, ROOT / "app.py"], tmp_path, port, **environment) as url:
         assert_whole(url, "waitress")
 
 

@@ -1,5 +1,6 @@
 """Costs and healthy years against closed forms, and dominance against a linear programme."""
 
+import json
 import math
 
 import numpy as np
@@ -9,6 +10,7 @@ from scipy.optimize import linprog
 from models.analysis.cost_effectiveness import standings
 from models.base.query import Query
 from tests.page import Page
+from tests.support import ROOT
 
 DYING = "A -> ; d*A # overdose deaths\nA -> R; g*A\nd = 0.1; g = 0.2\nA = 1000; R = 0"
 PRICES = {"cost.state": "A:5000", "cost.flow": "A->R:800", "health.state": "A:0.4"}
@@ -132,3 +134,11 @@ def test_with_ranges_a_comparison_pairs_its_changes_by_draw(api):
     page = Page("custom", f"view=compare&{Query(fields.items())}")
     assert page.names("compare")[0] == "90% range"
     assert "Level at the horizon, 90% range" in str(page.props)
+
+
+def test_a_stored_link_with_prices_keeps_its_meaning(api):
+    stored = json.loads((ROOT / "tests" / "stored" / "priced-link.json").read_text())
+    _, changed = api(f"{stored['model']}/compare.json?{stored['query']}")["scenarios"]
+    assert {key: changed[key] for key in stored["gives"]} == pytest.approx(
+        stored["gives"], rel=1e-4
+    )

@@ -212,3 +212,8 @@ def test_a_scenario_file_saved_again_in_another_encoding(api, client, title, enc
     opened = api("open.json", data=(io.BytesIO(saved.encode(encoding)), "scenario.json"))
     assert Query(opened["query"]).text("brief.title") == title
     assert ["is a guess" in text for text in opened["warnings"]] == [True] * ("cp" in encoding)
+
+
+@pytest.mark.parametrize("path", ["compare.csv?phi=0.004", "trajectory.csv?change=1e8:phi:1"])
+def test_a_csv_of_plain_words_and_numbers_needs_no_byte_order_mark(client, path):
+    assert client.get(f"/api/relapse/{path}").data.isascii()
