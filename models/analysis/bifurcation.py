@@ -1,6 +1,7 @@
 """Bifurcation diagrams: every branch of equilibria over one parameter, and its special points."""
 
 from dataclasses import dataclass
+from functools import cache
 from itertools import groupby, pairwise
 from typing import Literal
 
@@ -22,6 +23,7 @@ from models.model import Model
 Kind = Literal["transcritical", "fold", "hopf"]
 
 _ROUNDS = 4
+_R0_ROUNDING = 1e-15
 # Close to the ends as well, where a rate of zero may leave R0 undefined.
 _EDGE = np.array([1e-9, 1e-6, 1e-4, 2e-3])
 _PLACES = np.unique(np.concatenate([np.linspace(0, 1, 49), _EDGE, 1 - _EDGE]))
@@ -155,6 +157,16 @@ class _Builder:
     def growth_at(self, place: float) -> float:
         return float(self.spectra(self.drug_free_row(place)[None]).real.max())
 
+    def threshold_between(self, low: float, high: float, r0: Array) -> float:
+        """The place at which R0 is 1, between two at which it is known."""
+        known = {low: r0[0], high: r0[1]}
+
+        def excess(place: float) -> float:
+            gap = np.fmin(known[place] if place in known else self.r0_at(place), 1e9) - 1
+            return 0.0 if abs(gap) < _R0_ROUNDING else gap
+
+        return float(brentq(excess, low, high, xtol=1e-15))
+
     def add_drug_free_branch(self) -> list[Array]:
         """Returns the points at which it loses its stability, which is where R0 crosses 1."""
         sets = self.sets(_PLACES)
@@ -176,7 +188,7 @@ class _Builder:
             elif min(r0[at : at + 2]) >= 1:
                 place = high if above[at] else low
             else:
-                place = brentq(lambda q: np.fmin(self.r0_at(q), 1e9) - 1, low, high, xtol=1e-15)
+                place = self.threshold_between(low, high, r0[at : at + 2])
             crossings.insert(0, self.drug_free_row(place))
             self.add_point("transcritical", crossings[0], number)
             rows, r0 = np.insert(rows, at + 1, crossings[0], axis=0), np.insert(r0, at + 1, number)
@@ -243,10 +255,12 @@ class _Builder:
         """The points between two neighbours at which an eigenvalue changes side."""
         normal = tracer.normal(left, right)
 
+        @cache
         def at(share: float) -> tuple[Array, Array]:
             guess = left + share * (right - left)
             return tracer.correct(guess, normal) or (guess, right - left)
 
+        @cache
         def ranked(share: float) -> tuple[Array, stability.Spectrum]:
             spectrum = self.spectra(at(share)[0][None])[0]
             margins = stability.margins(spectrum, self.conditions.order)

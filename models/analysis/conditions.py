@@ -33,9 +33,15 @@ class Conditions:
         if model.system.depends_on_time:
             frozen = time = scenario.t_end if math.isinf(time) else time
         conditions = cls(model, scenario.values_at(time), scenario.order, scenario.start, frozen)
-        if conditions.structure.depends_on_start:
+        if scenario.start == model.start or conditions.structure.depends_on_start:
             return conditions
-        return replace(conditions, anchor=scenario.model.start)
+        return replace(conditions, anchor=model.start)
+
+    @property
+    def retained_bytes(self) -> int:
+        """For the cache, which would otherwise measure every value and the structure."""
+        size = len(self.anchor)
+        return 2_000 + 40 * (len(self.values) + size) + 16 * size**2 + self.model.retained_bytes
 
     @property
     def system(self) -> System:

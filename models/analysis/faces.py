@@ -4,7 +4,11 @@ With two drugs there are three: the first alone, the second alone, and both. An 
 exactly one such face.
 """
 
+import threading
+from collections.abc import Hashable
+
 import numpy as np
+from cachetools import LRUCache, cached
 from scipy.sparse.csgraph import connected_components
 
 from models.analysis.conditions import Conditions
@@ -36,11 +40,24 @@ def _lasting(conditions: Conditions, present: Mask, probe: Array) -> Mask:
         present = present & ~emptied
 
 
+def small_state(conditions: Conditions) -> Array:
+    """So small that a rate such as r*S*(1 - S/K) has the sign that it has among few people."""
+    size = len(conditions.anchor)
+    return (1 + np.arange(size) / size) * 1e-3 * (sum(conditions.anchor) or 1.0) / size
+
+
+def _wiring(conditions: Conditions, base: Mask) -> Hashable:
+    """Faces turn only on which flows run, in which direction, and on what each depends."""
+    system, at = conditions.system, (small_state(conditions), conditions.values)
+    signs = np.sign(system.rates()(*at)), system.rate_gradients()(*at) != 0
+    patterns = (*signs, base, conditions.structure.tallies)
+    return (conditions.model.key, *(pattern.tobytes() for pattern in patterns))
+
+
+@cached(LRUCache(32), key=_wiring, lock=threading.Lock())
 def faces(conditions: Conditions, base: Mask) -> list[Mask]:
     """The faces with somebody affected that can be reached by adding cases to `base`."""
-    affected, size = conditions.model.affected_mask, len(base)
-    # Small, so that a rate such as r*S*(1 - S/K) has the sign that it has in a small population.
-    probe = np.linspace(1e-3, 2e-3, size) * (sum(conditions.anchor) or 1.0) / size
+    affected, size, probe = conditions.model.affected_mask, len(base), small_state(conditions)
     seeds = [base, *(base | (np.arange(size) == index) for index in np.flatnonzero(affected))]
     singles = list({tuple(fillable(conditions, probe * seed).tolist()): None for seed in seeds})
     reached = dict.fromkeys([*singles, tuple(fillable(conditions, probe * (base | affected)))])

@@ -12,8 +12,11 @@ from scipy.linalg import eig
 
 from models.analysis import stability
 from models.analysis.conditions import Conditions
+from models.analysis.faces import small_state
 from models.analysis.newton import approach
-from models.base.arrays import Array, Mask, finite, least_step, solve_each
+from models.analysis.structure import Structure
+from models.base import budget
+from models.base.arrays import Array, Mask, Values, finite, least_step, solve_each
 from models.base.cache import cached
 from models.base.numbers import beside_threshold
 from models.errors import NotApplicableError, SolveError
@@ -36,15 +39,20 @@ def susceptible(model: Model) -> Mask:
 
 
 def _everyone_susceptible(conditions: Conditions) -> Array:
-    model, anchor = conditions.model, np.array(conditions.anchor)
+    return _gathered(conditions.model, conditions.structure, conditions.anchor)
+
+
+@lru_cache(maxsize=16)
+def _gathered(model: Model, structure: Structure, start: Values) -> Array:
+    anchor = np.array(start)
     state, at_risk = np.zeros(len(anchor)), susceptible(model)
-    for joined in conditions.structure.groups:
-        group = joined & ~conditions.structure.tallies
+    for joined in structure.groups:
+        group = joined & ~structure.tallies
         members = group & at_risk if (group & at_risk).any() else group & ~model.affected_mask
         if members.any():
             shares = anchor[members] if anchor[members].any() else np.ones(members.sum())
             state[members] = shares / shares.sum() * anchor[group].sum()
-    return state if state.any() or conditions.structure.depends_on_start else at_risk * 1.0
+    return state if state.any() or structure.depends_on_start else at_risk * 1.0
 
 
 def _free(conditions: Conditions) -> Mask:
@@ -96,29 +104,53 @@ def _settle(conditions: Conditions, states: Array, sets: Array) -> Array:
     good &= (states >= -1e-12 * size).all(axis=1)
     good &= (np.linalg.eigvals(block).real <= 1e-9 * speed).all(axis=1)
     if conditions.structure.laws.size:
-        good &= np.isclose(states @ conditions.structure.laws.T, conditions.totals).all(axis=1)
+        totals = conditions.totals
+        good &= (
+            np.abs(states @ conditions.structure.laws.T - totals) <= 1e-8 + 1e-5 * np.abs(totals)
+        ).all(1)
     return np.where(good[:, None], np.where(states > 1e-14 * size, states, 0.0), np.nan)
 
 
 def drug_free_states(conditions: Conditions, sets: Array) -> Array:
     """One state for each row of `sets`; NaN where there is none."""
     guess = _everyone_susceptible(conditions)
-    states = np.tile(guess, (len(sets), 1))
+    states = guess[None].repeat(len(sets), axis=0)
     if not _free(conditions).any():
         states *= np.nan if conditions.totals.any() else 0.0
         states[_start_unprompted(conditions, states, sets)] = np.nan
         return states
     with np.errstate(all="ignore"):
+        possible = np.ones(len(sets), bool)
+        if not conditions.structure.single_route:
+            possible = _can_stay_drug_free(conditions, sets)
+            if not possible.any():
+                return states * np.nan
         states = _settle(conditions, states, sets)
-        unsettled = np.flatnonzero(np.isnan(states[:, 0]))
-        if unsettled.size and not conditions.structure.single_route:
+        rows = np.flatnonzero(np.isnan(states[:, 0]) & possible)
+        if rows.size and not conditions.structure.single_route:
             # With nonlinear births Newton's method may find the empty population instead.
-            rows = unsettled[np.isnan(_grown(conditions, sets[unsettled])[:, 0])]
-            rested = [_run_to_rest(conditions, guess, values) for values in sets[rows]]
-            if rested:
+            rows = rows[np.isnan(_grown(conditions, sets[rows])[:, 0])]
+            if rested := [_run_to_rest(conditions, guess, values) for values in sets[rows]]:
                 states[rows] = _settle(conditions, rested * _free(conditions), sets[rows])
     states[_start_unprompted(conditions, states, sets)] = np.nan
     return states
+
+
+def _can_stay_drug_free(conditions: Conditions, sets: Array) -> Mask:
+    """Where people in some one compartment, or in none, would never lead to anybody affected."""
+    affected, size = conditions.model.affected_mask, len(conditions.anchor)
+    seeds = np.eye(size, dtype=bool)[_free(conditions)]
+    if not conditions.totals.any():
+        seeds = np.vstack([seeds, np.zeros(size, bool)])
+    filled = np.tile(seeds, (len(sets), 1, 1))
+    probe = small_state(conditions)
+    while True:
+        budget.check()
+        # 0/0 is no inflow: it arises where a total is empty.
+        filling = ~filled & (conditions.system.rhs()(filled * probe, sets[:, None]) > 0)
+        if not filling.any():
+            return (~filled[..., affected].any(axis=2)).any(axis=1)
+        filled |= filling
 
 
 def _start_unprompted(conditions: Conditions, states: Array, sets: Array) -> Mask:
@@ -173,6 +205,8 @@ def _unchecked_numbers(conditions: Conditions, sets: Array, states: Array) -> Ar
     numbers = _spectral_radii(conditions, states, sets)
     restless = np.isnan(numbers) & ~(states > 0).any(axis=1)
     if restless.any():
+        restless[restless] = _can_stay_drug_free(conditions, sets[restless])
+    if restless.any():
         # A population may grow or shrink for ever. R0 is then its limit, if it has one, as when
         # contacts are divided by the total.
         far, further = (
@@ -189,6 +223,8 @@ def _contradicted(conditions: Conditions, sets: Array, states: Array, numbers: A
     That happens when the affected compartments leave out somebody who passes addiction on.
     """
     rows = np.isfinite(numbers) & (np.abs(numbers - 1) > 1e-6) & (states > 0).any(axis=1)
+    if not rows.any():
+        return rows
     spectra = stability.eigenvalues(conditions, states[rows], sets[rows])
     growth = spectra.real.max(axis=1, initial=-np.inf)
     noise = 1e-12 * np.abs(spectra).max(axis=1, initial=0)
@@ -231,11 +267,14 @@ def _leading_proportions(conditions: Conditions, starts: Array, sets: Array) -> 
 
 
 def _spectral_radii(conditions: Conditions, states: Array, sets: Array) -> Array:
+    exists = ~np.isnan(states[:, 0])
+    if not exists.any():
+        return np.full(len(sets), np.nan)
     with np.errstate(all="ignore"):
         matrix = _next_generation(conditions, states, sets)
-    finite = np.isfinite(matrix).all(axis=(1, 2)) & ~np.isnan(states[:, 0])
+    defined = np.isfinite(matrix).all(axis=(1, 2)) & exists
     numbers = np.where(np.isinf(matrix).any(axis=(1, 2)), np.inf, np.nan)
-    numbers[finite] = np.abs(np.linalg.eigvals(matrix[finite])).max(axis=1)
+    numbers[defined] = np.abs(np.linalg.eigvals(matrix[defined])).max(axis=1)
     return numbers
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
+from operator import not_
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
@@ -13,7 +14,7 @@ from models.model import Model
 _BALANCED = 1e-12
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Structure:
     """A tally is an unaffected compartment that people only enter and no rate reads, such as
     deaths so far. It may grow for ever while the rest is at an equilibrium, so it is left out.
@@ -44,7 +45,7 @@ def structure_of(model: Model, values: Values, time: float) -> Structure:
     if model.system.depends_on_time or _births_follow_population(model):
         # Whether births then balance deaths turns on the very values, as with b = mu.
         return _structure(model, values, time)
-    return _typical_structure(model, tuple(value == 0 for value in values))
+    return _typical_structure(model, tuple(map(not_, values)))
 
 
 def _typical_values(model: Model) -> Array:
@@ -52,6 +53,7 @@ def _typical_values(model: Model) -> Array:
     return values * np.random.default_rng(0).uniform(0.9, 0.99, len(values))
 
 
+@lru_cache(maxsize=16)
 def _probes(model: Model) -> Array:
     """Any unremarkable states show which flows vanish, balance or are linear."""
     size = len(model.compartments)

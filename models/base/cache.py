@@ -10,6 +10,7 @@ from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 from cachetools import LRUCache
+from cachetools.keys import hashkey
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -17,10 +18,13 @@ Entries = list[tuple[Hashable, Any]]
 
 CAPACITY_BYTES = 32 * 2**20
 _ENTRY_OVERHEAD = 2_000
+_SCALARS = frozenset({float, int, bool, type(None)})
 
 
 def _freeze_and_measure(value: Any) -> int:
     """Results are shared between threads, so their arrays are made read-only on the way in."""
+    if type(value) in _SCALARS:
+        return 32
     if isinstance(value, np.ndarray):
         value.flags.writeable = False
         return 150 + max(value.nbytes, getattr(value.base, "nbytes", 0))
@@ -30,8 +34,8 @@ def _freeze_and_measure(value: Any) -> int:
         return 60 + sum(map(_freeze_and_measure, value))
     if isinstance(value, dict):
         return 200 + sum(map(_freeze_and_measure, value.values()))
-    if hasattr(value, "retained_bytes"):
-        return int(value.retained_bytes)
+    if (retained := getattr(value, "retained_bytes", None)) is not None:
+        return int(retained)
     if dataclasses.is_dataclass(value):
         return 200 + sum(map(_freeze_and_measure, vars(value).values()))
     return 32
@@ -55,7 +59,7 @@ def cached(function: Callable[P, R]) -> Callable[P, R]:
 
     @functools.wraps(function)
     def remembered(*args: P.args, **kwargs: P.kwargs) -> R:
-        key = (name, args, tuple(kwargs.items()))
+        key = hashkey(name, args, tuple(kwargs.items()))  # hashed once, however often it is used
         with _lock:
             entry = _results.get(key)
         recorded = _recorded.get()

@@ -4,11 +4,10 @@ SymPy could do this, but importing it would add a third to the start-up time and
 typed model has no bound. Here the work is linear in the model's size.
 """
 
-import copy
 import math
 import threading
 from collections.abc import Callable, Sequence
-from functools import cached_property, reduce
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -186,13 +185,15 @@ class Program:
         self._listing = listing = Listing.of(tape.steps, outputs)
         self._states = 1 + max((step[1] for step in listing.steps if step[0] == "x"), default=-1)
         self._parameters = len(tape.parameters)
+        short = len(listing.steps) + len(outputs) <= _MOST_COMPILED_UNASKED
+        self._compiles = short and not listing.rooted
         self._binders: dict[bool, Callable[..., Any]] = {}
         self._filled = [slot for slot, output in enumerate(outputs) if output != ZERO]
 
     def at(self, time: float) -> "Program":
         """The same program with the clock held at another time."""
-        held = copy.copy(self)
-        held.time = time
+        held = object.__new__(Program)
+        vars(held).update(vars(self), time=time)
         return held
 
     def machine_code(self) -> MachineCode:
@@ -221,12 +222,6 @@ class Program:
             return self._binder(True)(values, time)(state)
 
         return chosen
-
-    @cached_property
-    def _compiles(self) -> bool:
-        listing = self._listing
-        size = len(listing.steps) + len(listing.outputs)
-        return size <= _MOST_COMPILED_UNASKED and not listing.rooted
 
     def __call__(
         self, states: Array, values: Array | Sequence[float], time: Array | float | None = None

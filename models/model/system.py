@@ -1,6 +1,5 @@
 """The differential equations that a model's flows imply, compiled on first use."""
 
-import copy
 from collections.abc import Callable, Hashable
 from typing import TYPE_CHECKING
 
@@ -50,8 +49,8 @@ class System:
         """This system with the clock held at `time`. Nothing is compiled again."""
         if not self.depends_on_time:
             return self
-        held = copy.copy(self)
-        held._time = time
+        held = object.__new__(System)
+        vars(held).update(vars(self), _time=time)
         return held
 
     def _find_switches(self, timed: set[int]) -> list[int]:

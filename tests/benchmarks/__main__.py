@@ -7,17 +7,19 @@ import psutil
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-from tests.benchmarks import browser, coverage, load, solvers, tables
+from tests.benchmarks import browser, conclusions, coverage, load, solvers, tables
 
 ALL = (
     browser.key_presses,
     browser.drags,
     browser.overview_drags,
-    load.classroom,
     solvers.ode,
+    solvers.typed_models,
     solvers.fractional,
     solvers.stochastic,
-    solvers.diagram,
+    load.sampled_runs,
+    load.capacity,
+    load.classroom,
     load.start_up,
     load.first_load,
     load.memory,
@@ -26,6 +28,7 @@ ALL = (
     tables.large_workbook,
     tables.awkward_text,
     coverage.interval_coverage,
+    conclusions.conclusions,
 )
 by_name = {benchmark.__name__: benchmark for benchmark in ALL}
 if unknown := set(sys.argv[1:]) - by_name.keys():

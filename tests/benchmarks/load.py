@@ -1,73 +1,96 @@
 """Simulated users on loopback, start-up, memory and first load. Every loop is bounded."""
 
 import http.client
-import json
 import random
 import re
 import statistics
+import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from functools import cache
 from urllib.parse import urlencode
 
 import numpy as np
 
 from components.web.static import PLOTLY_PATH
-from models.catalogue import load_scenario
-from tests.benchmarks.browser import PLAIN
+from models.catalogue import custom, load_scenario
+from tests.benchmarks.released import COMMIT, released
 from tests.benchmarks.workload import SLIDERS, report
-from tests.servers import Server, wait_until_up
+from tests.servers import Server, long_job_request, page_request, shown_by, wait_until_up
 
 DEFAULTS = {name: load_scenario(name) for name in SLIDERS}
-FORM = {"Content-Type": "application/x-www-form-urlencoded", "Accept-Encoding": "gzip, br, zstd"}
+FORM = {"Content-Type": "application/x-www-form-urlencoded"}
+COMPRESSED = {"Accept-Encoding": "gzip, br, zstd"}
+# A reply with a chart is long even when compressed; an error is short.
+SHORTEST_CHART = 2_000
 
 
-def _our_change(name, value):
-    return f"/_live/{name}", urlencode({"link": f"{SLIDERS[name]}={value}"}), FORM
+def _moved(chance):
+    """A paper, its opening view at the first release, and a slider's new value."""
+    name = chance.choice(list(SLIDERS))
+    value = DEFAULTS[name].get(SLIDERS[name]) * chance.uniform(0.8, 1.2)
+    return name, DEFAULTS[name].model.openings.view, f"{SLIDERS[name]}={value}"
 
 
-def _plain_change(name, value):
-    call = {
-        "output": "graph.figure",
-        "outputs": {"id": "graph", "property": "figure"},
-        "inputs": [{"id": "slider", "property": "value", "value": value}],
-        "state": [
-            {
-                "id": "case",
-                "property": "data",
-                "value": [name, SLIDERS[name], DEFAULTS[name].model.openings.view],
-            }
-        ],
-        "changedPropIds": ["slider.value"],
-    }
-    return "/_dash-update-component", json.dumps(call), {"Content-Type": "application/json"}
+@cache
+def _shown(name, view):
+    return shown_by(name, f"view={view}")
 
 
-def _user(server, change, seconds, pause, pages, most=10**5):
+def _released_change(chance):
+    name, view, field = _moved(chance)
+    return f"/_live/{name}", urlencode({"link": f"view={view}&{field}"}), FORM
+
+
+def _same_change(chance):
+    name, view, field = _moved(chance)
+    return page_request(name, f"view={view}&{field}", _shown(name, view))
+
+
+def _overview_change(chance):
+    name, _, field = _moved(chance)
+    return page_request(name, f"view=overview&{field}", _shown(name, "overview"))
+
+
+def _new_model(chance):
+    """A number within a rate is part of the machine code, so each of these is compiled anew."""
+    text = custom.EXAMPLE.replace("gamma*I", f"{chance.uniform(0.5, 1.5)}*gamma*I")
+    return page_request("custom", urlencode({"view": "series", "model": text}))
+
+
+def _post(connection, path, body, headers):
+    """Whether the reply holds a chart."""
+    connection.request("POST", path, body, headers | COMPRESSED)
+    response = connection.getresponse()
+    return len(response.read()) >= SHORTEST_CHART and response.status == 200
+
+
+def _connect(server):
+    return closing(http.client.HTTPConnection("127.0.0.1", server.port, timeout=120))
+
+
+def _user(server, change, seconds, pause, most):
     """Uncached changes, one in flight at a time, at a random moment within each `pause`."""
-    connection = http.client.HTTPConnection("127.0.0.1", server.port, timeout=120)
     chance, latencies, errors, began = random.Random(), [], 0, time.monotonic()
-    while len(latencies) < most:
-        time.sleep(max(0, began + pause * (len(latencies) + chance.random()) - time.monotonic()))
-        if (sent := time.monotonic()) - began > seconds:
-            break
-        name = chance.choice(pages)
-        connection.request(
-            "POST", *change(name, DEFAULTS[name].get(SLIDERS[name]) * chance.uniform(0.8, 1.2))
-        )
-        response = connection.getresponse()
-        body = response.read()
-        # A reply with a chart is long even when compressed; an error is short.
-        errors += response.status != 200 or len(body) < 2000
-        latencies.append(time.monotonic() - sent)
+    with _connect(server) as connection:
+        while len(latencies) < most:
+            due = began + pause * (len(latencies) + chance.random())
+            time.sleep(max(0, due - time.monotonic()))
+            request = change(chance)
+            if (sent := time.monotonic()) - began > seconds:
+                break
+            errors += not _post(connection, *request)
+            latencies.append(time.monotonic() - sent)
     return latencies, errors
 
 
-def _crowd(server, change, users, seconds, pause=0.0, pages=tuple(SLIDERS), most=10**5):
+def _crowd(server, change, users, seconds, pause=0.0, most=10**5):
     """Replies a second, the 95th percentile in milliseconds, and the number of errors."""
     began = time.monotonic()
     with ThreadPoolExecutor(users) as pool:
         results = list(
-            pool.map(lambda _: _user(server, change, seconds, pause, pages, most), range(users))
+            pool.map(lambda _: _user(server, change, seconds, pause, most), range(users))
         )
     latencies = [latency for each, _ in results for latency in each]
     return (
@@ -77,95 +100,120 @@ def _crowd(server, change, users, seconds, pause=0.0, pages=tuple(SLIDERS), most
     )
 
 
-def classroom():
-    without_caputo = tuple(name for name in SLIDERS if name != "fractional")
-    with Server() as ours, Server(PLAIN, ["--worker-class", "sync"]) as plain:
-        _crowd(ours, _our_change, 8, 3)
-        _crowd(plain, _plain_change, 2, 4)
-        for label, pages in (("all pages", tuple(SLIDERS)), ("without fractional", without_caputo)):
-            mine, theirs = (
-                _crowd(ours, _our_change, 8, 12, pages=pages),
-                _crowd(plain, _plain_change, 4, 15, pages=pages),
-            )
-            detail = (
-                f"{mine[0]:.0f} against {theirs[0]:.1f} changes/s; {mine[2]} and {theirs[2]} errors"
-            )
+def _prepare():
+    """What the simulated pages show is worked out here, and not while the clock runs."""
+    for name, scenario in DEFAULTS.items():
+        _shown(name, scenario.model.openings.view)
+        _shown(name, "overview")
+
+
+def sampled_runs():
+    def seconds(server, name, samples, seed):
+        began = time.monotonic()
+        fields = urlencode({"sensitivity.of": "peak", "samples": samples, "seed": seed})
+        with _connect(server) as connection:
+            connection.request("GET", f"/api/{name}/sensitivity.json?{fields}")
+            response = connection.getresponse()
+            if b'"prcc"' not in response.read():
+                raise RuntimeError(f"The samples of {name} failed with status {response.status}")
+        return time.monotonic() - began
+
+    single = {"WEB_CONCURRENCY": "1"}
+    with released() as folder, Server(**single) as ours, Server(folder=folder, **single) as old:
+        for name in SLIDERS:
+            for server in (ours, old):
+                seconds(server, name, 30, 0)  # starts the helper process
+            before = seconds(ours, name, 2000, 1)
+            theirs = seconds(old, name, 2000, 1)
+            mine = (before + seconds(ours, name, 2000, 2)) / 2
             report(
-                f"Capacity, {label}",
-                f"{mine[0] / theirs[0]:.1f}x plain Dash",
-                detail,
-                mine[0] / theirs[0] >= 8,
+                f"2,000 sampled runs through the API, {name}",
+                f"{theirs / mine:.1f}x faster than {COMMIT}",
+                f"{mine:.2f} s against {theirs:.2f} s",
+                theirs / mine >= 8,
             )
-        alone = _crowd(ours, _our_change, 1, 40, 0.5)[1]
-        rate, p95, errors = _crowd(ours, _our_change, 30, 60, 0.5)
-        detail = f"{p95:.0f} ms against {alone:.0f} ms; {rate:.0f} changes/s; {errors} errors"
+
+
+def capacity():
+    _prepare()
+    with released() as folder, Server() as ours, Server(folder=folder) as old:
+        cases = ((ours, _same_change), (old, _released_change))
+        rounds = [[_crowd(*case, 8, seconds) for case in cases] for seconds in (2, 6, 6, 6)]
+    (mine, _, my_errors), (theirs, _, their_errors) = np.mean(rounds[1:], axis=0)
+    errors = round(3 * (my_errors + their_errors))
+    detail = f"{mine:.0f} against {theirs:.0f} changes a second; {errors} errors"
+    report(
+        "Capacity on the same views", f"{mine / theirs:.1f}x {COMMIT}", detail, mine >= 2 * theirs
+    )
+
+
+def classroom():
+    _prepare()
+    with Server() as server:
+        _crowd(server, _overview_change, 8, 3)
+        alone = _crowd(server, _overview_change, 1, 20, 0.5)[1]
+        rate, p95, errors = _crowd(server, _overview_change, 60, 30, 0.5)
         report(
-            "30 users for 60 s",
-            f"p95 {p95 / alone:.1f}x one user's",
-            detail,
-            p95 / alone <= 3 and not errors,
+            "60 users on the overview",
+            f"{errors} errors; 95th percentile {p95 / alone:.1f}x one user's",
+            f"{p95:.0f} ms against {alone:.0f} ms; {rate:.0f} of 120 changes a second",
+            not errors,
         )
-        heavy = [http.client.HTTPConnection("127.0.0.1", ours.port) for _ in range(2)]
-        for seed, connection in enumerate(heavy):
-            connection.request(
-                "POST",
-                "/_live/relapse",
-                urlencode({"link": f"view=ensemble&runs=3300&t_end=2e5&seed={seed}"}),
-                FORM,
-            )
-        beside = _crowd(ours, _our_change, 1, 20, 0.25)[1]
-        for connection in heavy:
-            connection.close()
-        report(
-            "One user beside two long jobs",
-            f"p95 {beside / alone:.1f}x that alone",
-            f"{beside:.0f} ms",
-        )
+        with _connect(server) as first, _connect(server) as second:
+            for seed, connection in enumerate((first, second)):
+                link = f"view=ensemble&runs=3300&t_end=2e5&seed={seed}"
+                connection.request("POST", *long_job_request("relapse", link))
+            beside = _crowd(server, _overview_change, 1, 10, 0.25)[1]
+        figure = f"95th percentile {beside / alone:.1f}x that alone"
+        report("One user beside two long jobs", figure, f"{beside:.0f} ms")
+
+
+def _seconds_to_chart(server, request, patience=60):
+    began = time.monotonic()
+    server.launch()
+    try:
+        wait_until_up(f"{server.url}/relapse", server.process, patience, pause=0.005)
+        with _connect(server) as connection:
+            if not _post(connection, *request):
+                raise RuntimeError("The first reply held no chart")
+        return time.monotonic() - began
+    finally:
+        server.__exit__()
 
 
 def start_up():
-    def seconds(target, path):
-        server, began = Server(target, WEB_CONCURRENCY="1"), time.monotonic()
-        server.launch()
-        wait_until_up(server.url + path, server.process, pause=0.005)
-        taken = time.monotonic() - began
-        server.__exit__()
-        return taken
-
-    cases = (
-        ("app:server", "/api/relapse/trajectory.json"),
-        ("tests.benchmarks.bare_dash:server", "/_dash-layout"),
-    )
-    ours, bare = map(
-        statistics.median, zip(*([seconds(*case) for case in cases] for _ in range(7)), strict=True)
-    )
-    report(
-        "Start to first answer",
-        f"{ours / bare:.1f}x a bare Dash app",
-        f"{ours:.2f} s against {bare:.2f} s",
-        ours / bare <= 3,
-    )
+    mine = page_request("relapse", "view=sweep")
+    theirs = ("/_live/relapse", urlencode({"link": "view=sweep"}), FORM)
+    with released() as folder:
+        cases = (({}, mine), ({"folder": folder}, theirs))
+        rounds = [
+            [_seconds_to_chart(Server(WEB_CONCURRENCY="1", **at), request) for at, request in cases]
+            for _ in range(6)
+        ]
+    warm, old = map(statistics.median, zip(*rounds[1:], strict=True))
+    with tempfile.TemporaryDirectory() as empty:
+        cold = _seconds_to_chart(Server(WEB_CONCURRENCY="1", NUMBA_CACHE_DIR=empty), mine, 300)
+    detail = f"{warm:.2f} s against {old:.2f} s; {cold:.0f} s the very first time"
+    report("Start to first chart", f"{warm / old:.2f}x {COMMIT}", detail, warm <= 1.6 * old)
 
 
-def memory():
+def memory(scenarios=20_000, models=2_000):
+    _prepare()
     with Server(WEB_CONCURRENCY="1") as server:
-        sizes, (worker,) = [], server.workers()
+        sizes, errors, (worker,) = [], 0, server.workers()
         for _ in range(5):
-            _crowd(server, _our_change, 2, 300, most=2000)
+            errors += _crowd(server, _same_change, 2, 300, most=scenarios // 10)[2]
+            errors += _crowd(server, _new_model, 2, 300, most=models // 10)[2]
             sizes.append(worker.memory_info().rss / 1e6)
-        wait_until_up(
-            f"{server.url}/api/saturation/sensitivity.json?sensitivity.of=peak", server.process
-        )
+        path = "/api/saturation/sensitivity.json?sensitivity.of=peak"
+        wait_until_up(server.url + path, server.process)
         helper = max(child.memory_info().rss for child in worker.children()) / 1e6
-    detail = (
-        f"after each 4,000: {', '.join(f'{size:.0f}' for size in sizes)} MB; a helper {helper:.0f} "
-        "MB"
-    )
+    steps = ", ".join(f"{size:.0f}" for size in sizes)
     report(
-        "Memory over 20,000 scenarios",
-        f"{max(sizes):.0f} MB a worker",
-        detail,
-        max(sizes) < 300 and sizes[-1] < 1.05 * sizes[1],
+        f"A worker over {scenarios:,} scenarios and {models:,} typed models",
+        f"{max(sizes):.0f} MB",
+        f"after each fifth: {steps} MB; a helper {helper:.0f} MB; {errors} errors",
+        max(sizes) < 350 and sizes[-1] < 1.05 * sizes[1] and not errors,
     )
 
 

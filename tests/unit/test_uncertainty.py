@@ -99,6 +99,52 @@ def test_people_are_whole_and_nobody_is_created(people):
         assert (runs.people.sum(axis=1) == people).all()
 
 
+def test_one_first_case_dies_out_one_time_in_r0():
+    text = "S -> I; b*S*I/N\nI -> S; g*I\nN := S + I\nb = 3; g = 1; S = 9999; I = 1"
+    seeds = range(3)
+    shares = [
+        ensemble(typed(text, t_end=4), EnsembleSettings(10**4, 10**4, s)).extinct for s in seeds
+    ]
+    assert np.mean(shares) == pytest.approx(1 / 3, abs=3 * np.sqrt(2 / 9 / 3e4))
+
+
+def test_a_small_outbreak_has_the_exact_distribution_of_its_size():
+    """Of two at risk and one case, at R0 = 2: none is reached with chance 1/(1 + 2), and so on."""
+    text = "S -> I; S*I\nI -> R; I\nS = 2; I = 1"
+    scenario = typed(text, "I", t_end=40, **{"model.focus": "S"})
+    ends = ensemble(scenario, EnsembleSettings(3, 10_000)).ends
+    expected = np.array([1 / 2, 1 / 6, 1 / 3]) * len(ends)
+    assert stats.chisquare(np.bincount(ends.round().astype(int)), expected).pvalue > 0.001
+
+
+def test_runs_may_start_empty(api):
+    answer = api(
+        "custom/ensemble.json",
+        model="-> X; a\nX -> ; m*X\na = 1; m = 0.1; X = 0",
+        t_end=50,
+        runs=4000,
+    )
+    assert answer["mean"]["X"][-1] == pytest.approx(9.9326, abs=3 * np.sqrt(9.9326 / 4000))
+    assert np.var(answer["end_levels"]) == pytest.approx(9.9326, rel=0.08)
+
+
+@pytest.mark.parametrize("mean", [0.3, 9.9, 10, 47.5, 1e4, 1e13])
+def test_leaps_draw_from_the_poisson_distribution(mean):
+    scenario = typed("-> X; a\na = 1; X = 100", "X", t_end=1000, a=mean / 500)
+    runs = PoissonRuns(scenario, np.array([100.0]), 1.0, 100_000, 3)
+    drawn = runs.advance(np.array([1000.0]), 1000.0, adapt=False).ravel() - 100
+    # Each step is two draws, whose sum is a Poisson number too.
+    law = stats.poisson(2 * mean) if mean < 1e9 else stats.norm(2 * mean, np.sqrt(2 * mean))
+    edges = np.unique(law.ppf([0.001, 0.01, *np.linspace(0.1, 0.9, 9), 0.99, 0.999]))
+    expected = np.diff([0, *law.cdf(edges), 1]) * len(drawn)
+    assert stats.chisquare(np.bincount(np.searchsorted(edges, drawn)), expected).pvalue > 0.001
+
+
+def test_a_negative_flow_is_no_count_of_events():
+    with pytest.raises(NotApplicableError, match=r"X → Y \(X - Y\) became negative"):
+        ensemble(typed("X -> Y; X - Y\nY -> ; 0.001*Y\nX = 30; Y = 40"), EnsembleSettings(70))
+
+
 def test_steps_stop_at_an_intervention():
     result = ensemble(typed(DECAY, t_end=2, change="0.333:k:0"), EnsembleSettings(10**6, 20))
     after = result.mean[result.t >= 0.333, 0]
@@ -112,6 +158,7 @@ def test_the_seed_decides_the_runs():
         for seed in (1, 1, 2)
     )
     assert first.tolist() == again.tolist() != other.tolist()
+    assert ensemble(typed(SIR), EnsembleSettings(1000, 30, 1)).ends[:10].tolist() == first.tolist()
 
 
 def test_refusals():
