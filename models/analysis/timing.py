@@ -73,7 +73,7 @@ def timing(scenario: Scenario, goal_name: str) -> Timing:
     padded = np.concatenate([[np.inf], outcomes, [np.inf]])
     dips = np.flatnonzero((outcomes <= padded[:-2]) & (outcomes <= padded[2:]))
     candidates = [float(starts[outcomes.argmin()])]
-    for dip in sorted(dips, key=outcomes.__getitem__)[:_REFINED]:
+    for dip in dips[np.argsort(outcomes[dips])[:_REFINED]]:
         around = (starts[max(dip - 1, 0)], starts[min(dip + 1, len(starts) - 1)])
         tolerance = {"xatol": 1e-6 * scenario.t_end}
         found = minimize_scalar(outcome, bounds=around, method="bounded", options=tolerance)
