@@ -191,7 +191,8 @@ class _Deck:
                     cell.vertical_anchor = MSO_ANCHOR.MIDDLE
                     _write(cell.text_frame, paragraphs, 0)
         if below:
-            top = _TOP + sum(tall) + 0.1
+            # At the foot, as rows may come out taller than was estimated.
+            top = max(_TOP + sum(tall), _BOTTOM - _height(below, _INNER)) + 0.1
             _place(slide, below, _MARGIN, top, _INNER, _BOTTOM + 0.1 - top)
 
     def text(self, title: str, paragraphs: Sequence[_Text]) -> Any:

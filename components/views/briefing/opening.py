@@ -10,16 +10,18 @@ from components.views.evidence import Evidence, span_text
 from models.base.numbers import percent
 
 _MOST_NUMBERS = 3
+_LONGEST_CONDITION = 120  # characters
 _TOTALS = {"deaths": "addiction deaths", "new_cases": "new cases"}
 
 
 def _condition(evidence: Evidence) -> str:
-    """The interventions themselves, where they are few and all that differs."""
+    """The interventions themselves, where they are briefly said and all that differs."""
     subject, baseline = evidence.subject.scenario, evidence.baseline.scenario
     added = [change for change in subject.changes if change not in baseline.changes]
     kept = tuple(change for change in subject.changes if change in baseline.changes)
-    if 0 < len(added) < 3 and replace(subject, changes=kept) == baseline:
-        return f"If we {listed([change_words(subject.model, change) for change in added])}"
+    words = listed([change_words(subject.model, change) for change in added])
+    if 0 < len(words) <= _LONGEST_CONDITION and replace(subject, changes=kept) == baseline:
+        return f"If we {words}"
     return evidence.subject.condition
 
 
