@@ -55,6 +55,14 @@ def _gathered(model: Model, structure: Structure, start: Values) -> Array:
     return state if state.any() or structure.depends_on_start else at_risk * 1.0
 
 
+def _totals(conditions: Conditions) -> Array:
+    """Those of a population that never had a case.
+
+    They are the start's, except for such sums as deaths plus the share of cases who will die.
+    """
+    return conditions.structure.laws @ _everyone_susceptible(conditions)
+
+
 def _free(conditions: Conditions) -> Mask:
     """The compartments that a drug-free state has to settle."""
     return ~conditions.model.affected_mask & ~conditions.structure.tallies
@@ -68,7 +76,7 @@ def _newton_step(conditions: Conditions, states: Array, sets: Array) -> tuple[Ar
     if not conditions.structure.depends_on_start:
         return solve_each(matrix, residual[..., None])[..., 0], linear
     matrix = np.concatenate([matrix, np.repeat(laws[None, :, free], len(states), 0)], axis=1)
-    residual = np.concatenate([residual, states @ laws.T - conditions.totals], axis=1)
+    residual = np.concatenate([residual, states @ laws.T - _totals(conditions)], axis=1)
     return least_step(matrix, residual), linear
 
 
@@ -104,7 +112,7 @@ def _settle(conditions: Conditions, states: Array, sets: Array) -> Array:
     good &= (states >= -1e-12 * size).all(axis=1)
     good &= (np.linalg.eigvals(block).real <= 1e-9 * speed).all(axis=1)
     if conditions.structure.laws.size:
-        totals = conditions.totals
+        totals = _totals(conditions)
         good &= (
             np.abs(states @ conditions.structure.laws.T - totals) <= 1e-8 + 1e-5 * np.abs(totals)
         ).all(1)

@@ -142,6 +142,12 @@ def test_heroin_persists_with_a_long_life_and_deaths_are_no_lever(ask):
             3,
         ),
         (
+            "S -> E; b*S*(I + A)/1000\nE -> I; E\nE -> A; 3*E\nI -> R; 0.4*I\nI -> D; 0.1*I\n"
+            "A -> R; A\nb = 2; S = 993; I = 7",
+            ["E", "I", "A"],
+            2.5,
+        ),
+        (
             "Sm -> Im; a*Sm*If/(Sf+If)\nSf -> If; b*Sf*Im/(Sm+Im)\nIm -> Sm; Im\nIf -> Sf; If\n"
             "a = 2; b = 8; Sm = 99; Im = 1; Sf = 100",
             ["Im", "If"],
@@ -162,7 +168,7 @@ def test_heroin_persists_with_a_long_life_and_deaths_are_no_lever(ask):
     ],
     ids=[
         "latent", "relapse", "total written out", "shrinking", "growing", "split flows",
-        "two sexes", "protected", "warned by contact",
+        "two ends", "two sexes", "protected", "warned by contact",
     ],
 )  # fmt: skip
 def test_r0_is_right_with_nothing_ticked(ask, text, affected, r0):
