@@ -7,6 +7,7 @@ from itertools import product
 from models.base import limits
 from models.errors import InputError
 from models.formats import antimony
+from tests.benchmarks.workload import report
 
 _HEADS = ("", "S -> I; ", "S' = ", "k = ", "species ", "at ", "model ", "function f(", "a.b ", "β")
 _UNITS = (
@@ -30,14 +31,14 @@ _UNITS = (
 )
 
 
-def _seconds(text: str) -> float:
+def _seconds(text):
     began = time.process_time()
     with suppress(InputError):
         antimony.read(text)
     return time.process_time() - began
 
 
-def texts(length: int) -> dict[str, str]:
+def texts(length):
     repeated = {
         repr(head + unit): head + unit * ((length - 30) // len(unit)) + "?"
         for head, unit in product(_HEADS, _UNITS)
@@ -54,14 +55,15 @@ def texts(length: int) -> dict[str, str]:
     return repeated | {name: f"S -> I; S\nd0 = 1\n{text}" for name, text in numbered.items()}
 
 
-def main() -> None:
-    whole, quarter = texts(limits.MODEL_TEXT), texts(limits.MODEL_TEXT // 4)
-    taken = {name: _seconds(text) for name, text in whole.items()}
-    print(f"The slowest of {len(whole)} texts of {limits.MODEL_TEXT:,} characters")
-    for name in sorted(taken, key=taken.__getitem__, reverse=True)[:8]:
-        growth = taken[name] / _seconds(quarter[name])
-        print(f"{name:<28} {taken[name]:.2f} s, {growth:.1f} times that of a quarter of it")
-
-
-if __name__ == "__main__":
-    main()
+def awkward_models():
+    """All are tried at a tenth of the limit, and the slowest few again at the limit."""
+    short = {name: _seconds(text) for name, text in texts(limits.MODEL_TEXT // 10).items()}
+    whole = texts(limits.MODEL_TEXT)
+    taken = {name: _seconds(whole[name]) for name in sorted(short, key=short.get)[-12:]}
+    slowest = max(taken, key=taken.get)
+    growth = max(taken[name] / short[name] for name in taken)
+    report(
+        f"The slowest of {len(whole)} awkward model texts of {limits.MODEL_TEXT:,} characters",
+        f"{taken[slowest]:.2f} s",
+        f"{slowest}; ten times the length takes at most {growth:.0f} times as long",
+    )
