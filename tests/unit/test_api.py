@@ -13,7 +13,12 @@ from models.catalogue import load_scenario
 from models.papers import PAPERS
 from tests.support import READINGS, SIR, random_fields
 
-SMALL = {"sensitivity": "samples=30", "ensemble": "runs=5&order=1&t_end=20"}
+SMALL = {
+    "sensitivity": "samples=30",
+    "ensemble": "runs=5&order=1&t_end=20",
+    "budget": "budget.total=10&budget.lever=pi:50:20&t_end=20&samples=10",
+    "timing": "change=2..6:pi:50%25&t_end=20",
+}
 
 
 def test_models_are_listed(api):
