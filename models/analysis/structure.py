@@ -28,6 +28,7 @@ class Structure:
     replaced_rows: list[int]
     kept_rows: list[int]
     embedding: Array  # from a change of the kept compartments to one of all that obeys the laws
+    weighted: bool  # some law counts a compartment by a fraction
     depends_on_start: bool
     single_route: bool  # new cases enter one compartment, and all other flows are linear
 
@@ -45,7 +46,9 @@ def structure_of(model: Model, values: Values, time: float) -> Structure:
     if model.system.depends_on_time or _births_follow_population(model):
         # Whether births then balance deaths turns on the very values, as with b = mu.
         return _structure(model, values, time)
-    return _typical_structure(model, tuple(map(not_, values)))
+    typical = _typical_structure(model, tuple(map(not_, values)))
+    # So do the weights of a sum such as deaths plus the share of cases who will die.
+    return _structure(model, values) if typical.weighted else typical
 
 
 def _typical_values(model: Model) -> Array:
@@ -102,6 +105,7 @@ def _structure(model: Model, values: Values, time: float = 0.0) -> Structure:
         replaced_rows=replaced,
         kept_rows=kept,
         embedding=embedding,
+        weighted=bool((laws % 1).any()),
         depends_on_start=bool(pivots) or _rests_anywhere(model, values, time, tallies),
         single_route=len(entries) == 1 and np.array_equal(others[0], others[1]),
     )
