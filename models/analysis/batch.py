@@ -94,7 +94,7 @@ def simulate_many(
 ) -> Batch:
     """As `simulate`, for each row of values of the quantities that `Scenario.set` calls `names`.
 
-    Runs below order 1 or with a fixed step, and those that prove stiff, are solved one by one.
+    Runs below order 1 or with a fixed step, and those that need LSODA, are solved one by one.
     """
     require_within_horizon(scenario, times)
     model = scenario.model

@@ -157,7 +157,7 @@ def _can_stay_drug_free(conditions: Conditions, sets: Array) -> Mask:
         # 0/0 is no inflow: it arises where a total is empty.
         filling = ~filled & (conditions.system.rhs()(filled * probe, sets[:, None]) > 0)
         if not filling.any():
-            return (~filled[..., affected].any(axis=2)).any(axis=1)
+            return np.asarray(np.all(~filled[..., affected], axis=2).any(axis=-1))
         filled |= filling
 
 

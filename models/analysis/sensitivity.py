@@ -218,7 +218,8 @@ def band(scenario: Scenario, sampling: Sampling) -> Band:
     limits.require(
         math.prod(shape), limits.STORED_VALUES, "stored values", "samples", "Use fewer samples."
     )
-    states, tops, warnings, done = np.empty(shape, np.float32), [], {}, 0
+    states, tops, done = np.empty(shape, np.float32), [], 0
+    warnings: dict[str, None] = {}
     for batch, levels, heights in _sampled_runs(scenario, sampling, grid):
         part = states[..., done : done + len(levels)]
         part[:-1], part[-1] = batch.states[:, kept].T, levels[:, kept].T

@@ -99,7 +99,7 @@ def run_notes(scenario: Scenario) -> list[str]:
 def _with_edges(problem: Problem, times: Array) -> Array:
     """Add the model's own corners, and the moment before each event, so that it is drawn sharp."""
     edges = problem.edges
-    before = edges * _JUST_BEFORE if problem.model.events else []
+    before = edges * _JUST_BEFORE if problem.model.events else edges
     return np.unique(np.concatenate([times, edges, before, [problem.horizon]]))
 
 

@@ -38,6 +38,7 @@ _ROOT = Path(__file__).parents[2]
 _IMPORT = re.compile(r"^from (models[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 # Division by zero gives infinity or NaN, for the loops to report.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_INNER_OPTIONS: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
 # Callers leave out an intrinsic's first argument, which its type hints cannot express.
 _intrinsic: Callable[[Any], Callable[..., Any]] = extending.intrinsic
 
@@ -97,7 +98,7 @@ class _Locator(caching._CacheLocator):
 
 
 class _Files(caching.CompileResultCacheImpl):
-    _locator_classes = [_Locator]  # noqa: RUF012
+    _locator_classes: Any = [_Locator]  # noqa: RUF012
 
 
 @functools.cache
@@ -140,12 +141,12 @@ def kernel(*arguments: Any) -> Callable[[Callable[..., Any]], Any]:
 
 
 def inner(function: Callable[..., Any]) -> Callable[..., Any]:
-    return numba.njit(**_OPTIONS | {"no_cpython_wrapper": True})(function)
+    return numba.njit(**_INNER_OPTIONS)(function)
 
 
 def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
     """As `inner`, for work so small that passing its arrays would cost more."""
-    return numba.njit(**_OPTIONS | {"no_cpython_wrapper": True, "forceinline": True})(function)
+    return numba.njit(forceinline=True, **_INNER_OPTIONS)(function)
 
 
 @_intrinsic

@@ -69,9 +69,9 @@ def typeset(expression: Expression) -> str:
         case "piecewise":
             inner = _cases(expression)
         case relation if relation in _RELATIONS:
-            sign = f'<mo lspace="0.28em" rspace="0.28em">{_RELATIONS[relation]}</mo>'
+            mark = f'<mo lspace="0.28em" rspace="0.28em">{_RELATIONS[relation]}</mo>'
             level = precedence(expression)
-            inner = _bracketed(first, level + (level == 0)) + sign + _bracketed(last, level + 1)
+            inner = _bracketed(first, level + (level == 0)) + mark + _bracketed(last, level + 1)
         case function if function in _FENCES:
             return _fenced(typeset(first), _FENCES[function])
         case function:

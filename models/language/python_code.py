@@ -38,7 +38,8 @@ _VECTOR = {name: getattr(np, name) for name in (*_NAMED_ALIKE, "power", "floor")
 def _source(listing: Listing, scalar: bool) -> str:
     """What the parameters alone decide is computed once, outside the function that is returned."""
     varying = listing.depending_on("x", "t")
-    once, each = [], []
+    once: list[str] = []
+    each: list[str] = []
     if scalar:
         each.append("x = x.clip(0).tolist()" if listing.rooted else "x = x.tolist()")
     for index, (operator, *operands) in enumerate(listing.steps):

@@ -10,24 +10,16 @@ import numpy as np
 
 from models.base.arrays import Array
 from models.base.compiled import (
-    INTEGERS,
-    MATRIX,
-    READ_VECTOR,
-    STACK,
-    VECTOR,
     inlined,
     inner,
-    kernel,
 )
-from models.solvers.stretch import BEGIN, END, copy, evaluate_in, fire_events
+from models.solvers.stretch import BEGIN, END, copy, evaluate_in
 from models.solvers.watch import (
-    FILLED,
-    FINISHED,
-    INTERRUPTED,
-    RECORDS,
     RUNNING,
+    SHORTEST_STEP,
     STIFF,
     Record,
+    allowed,
     inspect,
     spend,
 )
@@ -58,23 +50,19 @@ _DENSE = np.array(
     ]
 )
 
-# The error is estimated for order 4 and the step is of order 5. At this multiple of the tolerance,
-# whole runs are still more accurate than LSODA's.
-_TOLERANCE_FACTOR = 5.0
 _SAFETY = 0.9
 _MEMORY_EXPONENT = 0.04
 _ERROR_EXPONENT = 1 / 5 - 0.75 * _MEMORY_EXPONENT
 _LEAST_FACTOR, _MOST_FACTOR = 0.2, 10.0
 _LEAST_REMEMBERED = math.log(1e-4)  # of the last step's error
 _FIRST_CHANGE = 0.01  # the share by which the first step may move any compartment
-_SHORTEST_STEP = 1e-14  # as a share of the time elapsed
 
 # A step that accuracy limits is a tenth of the fastest time scale or so. One that is much longer
 # is limited by a mode that has died away.
 _STIFF_REACH = 0.8
 _STIFF_STEPS = 12
 # Handing over costs about as much as this many more explicit steps.
-_STEPS_WORTH_HANDING_OVER = 1_000
+_STEPS_WORTH_HANDING_OVER = 500
 _STEPS_PER_INSPECTION = 4
 
 # The rows of `work`: seven slopes, then these.
@@ -109,13 +97,12 @@ def _judge(job: Record, step: float, absolute: Array, work: Array) -> tuple[floa
     """The error as a multiple of the tolerance, and whether stiffness limits the step."""
     error, slope_gap, state_gap = 0.0, 0.0, 0.0
     for index in range(len(absolute)):
-        size = max(abs(work[STATE, index]), abs(work[_NEW, index]))
-        weight = 1 / (absolute[index] + _TOLERANCE_FACTOR * job.relative * size)
+        weight = 1 / allowed(job, absolute[index], work[STATE, index], work[_NEW, index])
         estimate = 0.0
         for stage in range(7):
             estimate += _ERROR[stage] * work[stage, index]
         estimate = abs(step * estimate) * weight
-        if not estimate + size < np.inf:
+        if not estimate + abs(work[_NEW, index]) < np.inf:
             return np.inf, False
         error = max(error, estimate)
         slope_gap = max(slope_gap, abs(work[6, index] - work[5, index]) * weight)
@@ -155,7 +142,7 @@ def _first_step(job: Record, length: float, absolute: Array, work: Array) -> flo
 
 
 @inner
-def _cross(
+def cross(
     job: Record, row: Array, times: Array, absolute: Array, work: Array, watched: Array, out: Array
 ) -> None:
     """Step to the end of a stretch. Its clock starts at 0, so first steps can be very short."""
@@ -167,7 +154,7 @@ def _cross(
     while job.status == RUNNING and job.elapsed < length and job.written < len(times):
         step, remaining = min(job.step, job.longest), length - job.elapsed
         slow = stiff_steps >= _STIFF_STEPS and remaining > _STEPS_WORTH_HANDING_OVER * job.step
-        if slow or not step > max(_SHORTEST_STEP * job.elapsed, 1e-300):
+        if slow or not step > max(SHORTEST_STEP * job.elapsed, 1e-300):
             job.status = STIFF
             return
         last = step * 1.01 >= remaining
@@ -192,47 +179,3 @@ def _cross(
         ending = last or job.written == len(times)
         if job.status == RUNNING and (ending or accepted % _STEPS_PER_INSPECTION == 0):
             inspect(job, row, job.elapsed, work[STATE], work[0], watched)
-
-
-@kernel(RECORDS, STACK, MATRIX, READ_VECTOR, MATRIX, MATRIX, MATRIX, VECTOR, STACK, INTEGERS)
-def advance(
-    records: Array,
-    tables: Array,
-    states: Array,
-    times: Array,
-    absolute: Array,
-    work: Array,
-    watched: Array,
-    spare: Array,
-    out: Array,
-    statuses: Array,
-) -> None:
-    """Take each run from its row of `states` until its times are written, or it must stop.
-
-    The first run goes on from the stretch at which the job stands; the job is left as the last
-    run left it.
-    """
-    job = records[0]
-    for run in range(len(tables)):
-        if run:
-            job.stretch = job.written = job.steps = 0
-            for index in range(watched.shape[1]):
-                watched[FILLED, index] = 0.0
-        job.status = RUNNING
-        while job.status == RUNNING:
-            row = tables[run, job.stretch]
-            fire_events(job.jumps, row, job.compartments, states[run], spare)
-            copy(states[run], work[STATE])
-            job.elapsed = 0.0
-            _cross(job, row, times, absolute[run], work, watched, out[run])
-            copy(work[STATE], states[run])
-            if job.status == RUNNING and row[END] >= job.horizon:
-                for place in range(job.written, len(times)):
-                    copy(states[run], out[run, place])
-                job.written = len(times)
-            if job.status == RUNNING:
-                job.stretch += 1
-                job.status = FINISHED if job.written == len(times) else RUNNING
-        statuses[run] = job.status
-        if job.status == INTERRUPTED:
-            return

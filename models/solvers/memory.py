@@ -17,7 +17,8 @@ from models.base.arrays import Array
 from models.base.compiled import inner
 
 # The five Radau points of a step. The last is its end, which is what damps stiff components.
-NODES = np.append((np.polynomial.Legendre([0, 0, 0, 0, -1, 1]).roots()[:-1] + 1) / 2, 1.0)
+_ROOTS = np.polynomial.Legendre([0, 0, 0, 0, -1, 1]).roots().astype(float)
+NODES = np.append((_ROOTS[:-1] + 1) / 2, 1.0)
 POINTS = len(NODES)
 SHORTEST_STEP = 2.0**-190
 

@@ -1,11 +1,11 @@
-"""Ordinary differential equations: explicit steps, and LSODA for any stretch that proves stiff."""
+"""Ordinary differential equations: explicit steps, and implicit ones where that proves stiff."""
 
 import numpy as np
 
 from models.base import budget, compiled, limits
 from models.base.arrays import Array, Mask
 from models.errors import SolveError
-from models.solvers import dormand_prince, stiff, stretch, watch
+from models.solvers import adaptive, rosenbrock, stiff, stretch, watch
 from models.solvers.job import Job
 from models.solvers.problem import EMPTY_SCALE, Problem, Solution
 
@@ -24,6 +24,8 @@ class _Solve(Job):
     def __init__(self, problem: Problem, relative: float, floor: float, most_steps: int) -> None:
         super().__init__(problem, problem.rhs, most_steps, relative, floor)
         size = len(problem.start)
+        if size <= rosenbrock.MOST_STATES:
+            self.add_jacobian()
         self.watched = np.zeros((watch.BLOCK + size, size))
         self.watched[watch.AFFECTED, : len(problem.model.compartments)] = (
             problem.model.affected_mask
@@ -32,12 +34,12 @@ class _Solve(Job):
     def advance(
         self, tables: Array, states: Array, times: Array, absolute: Array, out: Array
     ) -> Array:
-        """Take explicit steps in each run, and return the status at which each stopped."""
+        """Take compiled steps in each run, and return the status at which each stopped."""
         runs, size = states.shape
-        scratch = (np.empty((dormand_prince.WORK_ROWS, size)), self.watched, np.empty(size + 1))
+        work, pivots = np.empty((adaptive.work_rows(size), size)), np.empty(size, np.int64)
         statuses = np.zeros(runs, np.int64)
-        dormand_prince.advance(
-            self.records, tables, states, times, absolute, *scratch, out, statuses
+        adaptive.advance(
+            self.records, tables, states, times, absolute, work, self.watched, pivots, out, statuses
         )
         return statuses
 
@@ -104,7 +106,7 @@ def integrate(
     """The states at ascending times, within the caller's own tolerances.
 
     It fails where an affected compartment is below `floor` at a time when it would multiply.
-    Towards `most_steps` count each explicit step and each of LSODA's evaluations.
+    Towards `most_steps` count each compiled step and each of LSODA's evaluations.
     """
     budget.check()
     return _Solve(problem, relative, floor, most_steps).run(times, np.array(absolute, float))
@@ -133,7 +135,7 @@ def solve(
 def solve_many(problem: Problem, tables: Array, starts: Array, times: Array) -> tuple[Array, Mask]:
     """`problem` under other timetables and starts, in one compiled loop: states by run and time.
 
-    The mask marks the runs that were finished. Any other is stiff, passes through a trough or
+    The mask marks the runs that were finished. Any other needs LSODA, passes through a trough or
     fails, and needs `solve`.
     """
     scales = np.where(starts > 0, starts, np.inf).min(axis=1, keepdims=True)

@@ -91,7 +91,8 @@ class Problem:
         found = [np.array(segment.values) for segment in self.segments]
         for begin, end, _ in self.segments:
             if begin in self.courses:
-                found.append(np.polynomial.polynomial.polyval(end - begin, self.courses[begin]))
+                course = self.courses[begin]
+                found.append((end - begin) ** np.arange(len(course)) @ course)
         return found
 
     def times_by_stretch(self, times: Array) -> list[Array]:

@@ -88,7 +88,8 @@ def follow(
     from scipy.integrate import odeint  # slow to import, and many servers never need it
 
     job, size = records[0], len(state)
-    slope, pieces, stumbles = np.empty(size), [], 0
+    slope, stumbles = np.empty(size), 0
+    pieces: list[Array] = []
     job["status"] = RUNNING
     # The clock stops at the end of the stretch, which a step beyond it would feel as a corner.
     timed = job["longest"] < np.inf or row[DEGREE] > 0

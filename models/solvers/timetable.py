@@ -18,7 +18,7 @@ def heads(
     segments: Sequence[Segment], degrees: Sequence[int], held_time: float | None = None
 ) -> list[Values]:
     """What each row holds before the parameters."""
-    rows = []
+    rows: list[Values] = []
     since = segments[0].begin or -stretch.FIRST_MOMENT
     for (begin, end, values), degree in zip(segments, degrees, strict=True):
         earliest = max(begin * (1 + stretch.MARGIN), stretch.FIRST_MOMENT)

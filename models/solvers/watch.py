@@ -6,10 +6,14 @@ import numba
 import numpy as np
 
 from models.base.arrays import Array
-from models.base.compiled import WORK_PER_CHECK, inner, interrupted
+from models.base.compiled import WORK_PER_CHECK, inlined, inner, interrupted
 from models.solvers.stretch import SPAN, copy, evaluate_in
 
 EXPLOSION = 1e30
+SHORTEST_STEP = 1e-14  # as a share of the time elapsed
+# The one-step methods estimate the error of an order below their own. At this multiple of the
+# tolerance, whole runs are still as accurate as LSODA's.
+_TOLERANCE_FACTOR = 5.0
 RUNNING, FINISHED, STIFF, EXPLODED, UNDEFINED, OUT_OF_STEPS, INTERRUPTED, TROUGH, NO_ROOM = range(9)
 
 # The settings of a solve, then how far it has come. Loops are given an array of one such record.
@@ -28,6 +32,12 @@ Record = Any
 
 # The rows of the `watched` matrix, which ends in a square block for the low compartments' slopes.
 AFFECTED, FILLED, _LOW, _PROBE, _PROBED, BLOCK = range(6)
+
+
+@inlined
+def allowed(job: Record, absolute: float, old: float, new: float) -> float:
+    """The error that one step may make in a compartment."""
+    return absolute + _TOLERANCE_FACTOR * job.relative * max(abs(old), abs(new))
 
 
 @inner

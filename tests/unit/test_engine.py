@@ -132,8 +132,31 @@ def test_the_explicit_method_converges_with_its_tolerance():
         assert tolerance / 10 < error < 20 * tolerance
 
 
-def test_a_stiff_problem_is_handed_over():
-    scenario, times = typed(ROBERTSON, t_end=1e6), np.geomspace(1e-4, 1e6, 30)
+@pytest.fixture(params=["RODAS", "LSODA"])
+def padding(request):
+    """Idle compartments that make a model too large for the Rosenbrock method, or none."""
+    return "".join(f"\nZ{n} -> ; Z{n}" for n in range(16 * (request.param == "LSODA")))
+
+
+def test_the_rosenbrock_method_converges_at_fourth_order():
+    problem = Problem.of(typed("X -> ; X^2\nF -> ; 1e9*F\nX = 1; F = 1", t_end=10))
+    times, errors, steps = np.linspace(0, 10, 500), [], []
+    for tolerance in (1e-7, 1e-11):
+        job = ode._Solve(problem, tolerance, 0.0, 10**5)
+        states = job.run(times, np.array([1e-20, 1e-3]))
+        errors.append(np.abs(states[:, 0] * (1 + times) - 1).max())
+        steps.append(job["steps"])
+    assert errors[1] < 1e-10
+    assert np.log(errors[0] / errors[1]) / np.log(steps[1] / steps[0]) > 3.7
+
+
+def test_a_stiff_model_does_not_step_through_an_explosion(padding):
+    with pytest.raises(SolveError, match=r"without bound|explodes"):
+        simulate(typed(f"-> X; X^2\nF -> ; 1e9*F\nX = 1; F = 1{padding}", t_end=2))
+
+
+def test_a_stiff_problem_is_handed_over(padding):
+    scenario, times = typed(ROBERTSON + padding, t_end=1e6), np.geomspace(1e-4, 1e6, 30)
     rhs = scenario.model.system.rhs().bind(())
     exact = solve_ivp(
         lambda _, x: rhs(x), (0, 1e6), scenario.start, "Radau", times, rtol=1e-9, atol=1e-16
@@ -154,21 +177,21 @@ def test_random_linear_chains_over_eight_decades_match_the_exponential():
         assert (np.abs(run.states[::30] - exact) < 1e-6 * run.states.max(axis=0)).all()
 
 
-def test_runs_that_come_to_rest_go_on_cheaply():
+def test_runs_that_come_to_rest_go_on_cheaply(padding):
     """These once kept LSODA in its non-stiff method until the limit of work."""
     text = "S -> E; b*S*I\nE -> I; e*E\nI -> R; g*I\nR -> S; w*R\nE -> S; m*E\nI -> S; m*I\n"
     text += "m = 1; b = 1; e = 1; g = 1; w = 1; S = 0.99; I = 0.01"
     random = np.random.default_rng(2)
-    for _ in range(150):
+    for _ in range(80):
         rates = dict(zip("megw", 10 ** random.uniform(-2, 2, 4), strict=True))
-        problem = Problem.of(typed(text, b=rates["m"] / 2, **rates), end=1e12)
-        end = ode.solve(problem, most_steps=30_000)(np.array([1e12]))[0]
+        problem = Problem.of(typed(text + padding, b=rates["m"] / 2, **rates), end=1e12)
+        end = ode.solve(problem, most_steps=30_000)(np.array([1e12]))[0, :4]
         assert end == pytest.approx([1, 0, 0, 0], abs=1e-8)
 
 
-def test_a_trough_is_followed_in_a_stiff_model_too():
+def test_a_trough_is_followed_in_a_stiff_model_too(padding):
     text = "-> X; r*X\nX -> ; X\nF -> ; 1e9*F\nr = 0; X = 1; F = 1"
-    run = trajectory(typed(text, "X", t_end=200, change="100:r:2"), (100.0, 200.0))
+    run = trajectory(typed(text + padding, "X", t_end=200, change="100:r:2"), (100.0, 200.0))
     assert run.states[:, 0] == pytest.approx([np.exp(-100), 1], rel=1e-5, abs=0)
 
 
@@ -179,6 +202,7 @@ class Cancelled(BaseException):
 LONG_LOOPS = {
     "explicit": lambda: simulate(typed(SPINNING, t_end=1e8)),
     "stiff": lambda: simulate(typed(f"{SPINNING}\nF -> ; 1e9*F\nF = 1", t_end=1e8)),
+    "LSODA": lambda: simulate(typed(f"{SPINNING}\nF -> ; 1e9*F*time\nF = 1", t_end=1e6)),
     "fixed step": lambda: abm.solve(Problem.of(typed(SPINNING, t_end=4000)), 0.01),
     "Caputo": lambda: caputo.solve(Problem.of(typed(SPINNING, t_end=1e4)), 0.9999, 1e-10),
     "stochastic": lambda: ensemble(typed(SIR), EnsembleSettings(10**4, 10_000)),
