@@ -40,18 +40,19 @@ def trajectory(scenario: Scenario, times: Values | None = None) -> Trajectory:
     return simulate(scenario, None if times is None else np.array(times))
 
 
-def require_within_horizon(scenario: Scenario, times: Array) -> None:
-    first, last, _ = extent(times)
+def require_within_horizon(scenario: Scenario, times: Array) -> bool:
+    """Returns whether the times ascend."""
+    first, last, ascending = extent(times)
     if not 0 <= first <= last <= scenario.t_end:
         raise InputError(
             f"Times must lie between 0 and the horizon, {exact(scenario.t_end)}.", "times"
         )
+    return ascending
 
 
 def simulate(scenario: Scenario, times: Array | None = None, counters: Counters = ()) -> Trajectory:
     """As `trajectory`, uncached, for analyses that solve many scenarios once each."""
-    if times is not None:
-        require_within_horizon(scenario, times)
+    ascending = times is None or require_within_horizon(scenario, times)
     problem = Problem.of(scenario, counters)
     warnings = run_notes(scenario)
     with explained_failures(problem):
@@ -62,7 +63,7 @@ def simulate(scenario: Scenario, times: Array | None = None, counters: Counters 
         else:
             solution, grid = ode.solve(problem), None
         if times is not None:
-            states = _in_given_order(solution, times)
+            states = solution(times) if ascending else _in_given_order(solution, times)
         elif grid is not None:
             times, states = grid, solution(grid)
         else:
@@ -73,8 +74,6 @@ def simulate(scenario: Scenario, times: Array | None = None, counters: Counters 
 
 
 def _in_given_order(solution: Solution, times: Array) -> Array:
-    if extent(times)[2]:
-        return solution(times)
     ascending, back = np.unique(times, return_inverse=True)
     return solution(ascending)[back]
 
@@ -143,6 +142,7 @@ def _non_negative(scenario: Scenario, times: Array, states: Array) -> Array:
     return np.maximum(states, 0.0)
 
 
+@np.errstate(all="ignore")
 def relative_error(states: Array, accurate: Array) -> float:
     """The largest error, as a share of each compartment's peak."""
     # One row a compartment: NumPy is slow along an axis of only a few entries.

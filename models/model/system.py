@@ -4,6 +4,7 @@ from collections.abc import Callable, Hashable
 from typing import TYPE_CHECKING
 
 from models.language.expression import parse
+from models.language.listing import Step
 from models.language.tape import STEPWISE, ZERO, Program, Tape
 
 if TYPE_CHECKING:
@@ -15,6 +16,7 @@ Counters = tuple[tuple[int, ...], ...]
 # Times that differ by less than this share are one moment.
 SAME_MOMENT = 1e-12
 _MOST_PROGRAMS = 32
+_CURVED = ("^", "exp", "log", "sqrt", "sin", "cos", "tanh")
 
 
 class System:
@@ -42,6 +44,7 @@ class System:
         timed = tape.dependents([tape.time])
         self.depends_on_time = bool(self._events) or not timed.isdisjoint(self._rates)
         self._switches = self._find_switches(timed) if self.depends_on_time else []
+        self.has_waves = any(self._bends(tape.steps[index], timed) for index in timed)
         self._programs: dict[Hashable, Program] = {}
         self._time = 0.0
 
@@ -52,6 +55,12 @@ class System:
         held = object.__new__(System)
         vars(held).update(vars(self), _time=time)
         return held
+
+    @staticmethod
+    def _bends(step: Step, timed: set[int]) -> bool:
+        """Whether this step makes more of time than sums, products and switches can."""
+        operator, *operands = step
+        return operator in _CURVED or (operator == "/" and operands[1] in timed)
 
     def _find_switches(self, timed: set[int]) -> list[int]:
         tape = self._tape

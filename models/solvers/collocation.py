@@ -19,7 +19,7 @@ from models.base.compiled import (
 )
 from models.base.linear import factorise, substitute
 from models.solvers.memory import NODES, POINTS, SHORTEST_STEP, absorb, recall
-from models.solvers.stretch import BEGIN, END, copy, evaluate_in, fire_events, jacobian_in
+from models.solvers.stretch import BEGIN, END, SINCE, copy, evaluate_in, fire_events, jacobian_in
 from models.solvers.watch import (
     EXPLODED,
     EXPLOSION,
@@ -205,6 +205,9 @@ def _begin(job: Record, row: Array, order: float, work: Array, jacobian: Array) 
         pace = max(pace, abs(jacobian[index, index]) * job.horizon**order)
     job.elapsed = 0.0
     job.step = (_FIRST_CHANGE / pace) ** (1 / order)
+    if job.written:
+        # The memory of a short stretch bends the state on its own time scale, whatever f does.
+        job.step = min(job.step, (row[BEGIN] - row[SINCE]) / job.horizon)
     _stop_if_undefined(job, vectors[STATE], vectors[_SLOPE], work)
 
 

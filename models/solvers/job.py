@@ -1,5 +1,6 @@
 """One solve as the compiled loops see it, and the failures that all of them share."""
 
+import struct
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,12 @@ from models.language.tape import Program
 from models.solvers import stretch, watch
 from models.solvers.problem import Problem, exploded
 
-# Where rates depend on time, a run at rest could otherwise step right over a short wave.
-_FEWEST_TIMED_STEPS = 200
+# Where time can bring a wave, a run at rest could otherwise step right over it.
+_FEWEST_STEPS_FOR_WAVES = 200
+# Packing a record takes a fifth of the time that NumPy takes to convert one.
+_PACKED = struct.Struct(
+    "".join({"i": "q", "f": "d"}[kind[1]] for _, kind, *_ in watch.RECORD.descr)
+)
 
 
 class Job:
@@ -27,14 +32,17 @@ class Job:
     ) -> None:
         self.problem = problem
         self._code = program.machine_code()
-        jumps = problem.model.system.jumps() if problem.clock_runs else None
-        self._jumps = jumps.machine_code() if jumps else None
-        duration = problem.horizon - problem.segments[0].begin
-        longest = duration / _FEWEST_TIMED_STEPS if problem.clock_runs else np.inf
+        self._jumps, longest = None, np.inf
+        if problem.clock_runs:
+            system, longest = problem.model.system, problem.horizon - problem.segments[0].begin
+            longest /= _FEWEST_STEPS_FOR_WAVES if system.has_waves else 1
+            if jumps := system.jumps():
+                self._jumps = jumps.machine_code()
         addresses = (self._code.address, self._jumps.address if self._jumps else 0, compiled.BUDGET)
         counts = (self._code.cost, len(problem.model.compartments), most_steps)
         sizes = (relative, floor, longest, problem.horizon)
-        self.records = np.array([addresses + counts + sizes + watch.NOT_BEGUN], watch.RECORD)
+        packed = _PACKED.pack(*addresses, *counts, *sizes, *watch.NOT_BEGUN)
+        self.records = np.frombuffer(bytearray(packed), watch.RECORD)
 
     def __getitem__(self, field: str) -> Any:
         return self.records[field].item()

@@ -117,7 +117,7 @@ def solve(
 ) -> Solution:
     def solution(times: Array) -> Array:
         scale = problem.smallest_start
-        absolute = np.full(len(problem.start), _ABSOLUTE_TOLERANCE * scale)
+        absolute = np.array([_ABSOLUTE_TOLERANCE * scale] * len(problem.start))
         try:
             return integrate(problem, times, tolerance, absolute, most_steps, _TROUGH * scale)
         except WorkLimitError:

@@ -1,7 +1,6 @@
 """What every solver is given, and how a failed evaluation of the flows is put into words."""
 
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -46,7 +45,7 @@ class Problem:
     def of(cls, scenario: Scenario, counters: Counters = (), end: float | None = None) -> "Problem":
         start, segments = np.array(scenario.start + (0.0,) * len(counters)), scenario.segments(end)
         courses = {}
-        if scenario.is_phased:
+        if scenario.changes and scenario.is_phased:
             sets = np.array([scenario.values])
             courses = {part.begin: scenario.courses(sets, part.begin)[0] for part in segments}
         return cls(scenario.model, start, segments, counters, courses=courses)
@@ -125,26 +124,35 @@ def exploded() -> SolveError:
     )
 
 
-@contextmanager
-def explained_failures(problem: Problem) -> Iterator[None]:
-    try:
-        with np.errstate(all="ignore"):
-            yield
-    except OverflowError:
-        raise exploded() from None
-    except (ZeroDivisionError, ValueError) as error:
-        cause = "takes the log or root of a number that is not positive"
+@dataclass
+class explained_failures:
+    """Within this context, an undefined flow becomes a `SolveError` that names the cause."""
+
+    problem: Problem
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        if isinstance(error, OverflowError):
+            raise exploded() from None
         if isinstance(error, ZeroDivisionError):
-            cause = "divides by zero"
-        rates = problem.model.system.rates()(
-            problem.start[: len(problem.model.compartments)], problem.segments[0].values
-        )
-        broken = np.flatnonzero(~np.isfinite(rates))
-        if broken.size:
-            raise SolveError(
-                f"The flow {flow_name(problem.model, int(broken[0]))} {cause} at the start. "
-                "Change the starting values or the parameters in it."
+            raise self._undefined("divides by zero") from None
+        if isinstance(error, ValueError):
+            raise self._undefined(
+                "takes the log or root of a number that is not positive"
             ) from None
-        raise SolveError(
-            f"A flow {cause} during the run. Check for a total that falls to zero."
-        ) from None
+
+    def _undefined(self, cause: str) -> SolveError:
+        problem, model = self.problem, self.problem.model
+        first = problem.segments[0]
+        time = first.begin if problem.held_time is None else problem.held_time
+        broken = np.flatnonzero(
+            ~np.isfinite(model.system.rates()(problem.start, first.values, time))
+        )
+        if broken.size:
+            return SolveError(
+                f"The flow {flow_name(model, int(broken[0]))} {cause} at the start. "
+                "Change the starting values or the parameters in it."
+            )
+        return SolveError(f"A flow {cause} during the run. Check for a total that falls to zero.")
