@@ -30,6 +30,7 @@ const fitFigure = (() => {
       low = Math.min(low, value ?? low);
       high = Math.max(high, value ?? high);
     }
+    if (axis.rangemode === "tozero" && low > -0.05 * high) low = 0; // only an arrowhead dips below
     if (!(high - low > 1e-5 * Math.abs(high))) return;
     if (earlier) {
       const fits = earlier[0] <= low && high <= earlier[1];

@@ -34,7 +34,8 @@ def _shortened(label: str) -> str:
         return label
     name, bracket, symbol = label.rpartition(" (")
     if bracket and len(symbol) < 12:
-        return f"{shorten(name, _LONGEST_LABEL - len(symbol) - 2, placeholder='…')} ({symbol}"
+        words = shorten(name, _LONGEST_LABEL - len(symbol) - 2, placeholder="…")
+        return f"{words.replace(',…', '…')} ({symbol}"
     return f"{label[: _LONGEST_LABEL - 1]}…"
 
 
@@ -169,7 +170,7 @@ def _margin(chart: Chart, scale: float) -> Json:
     sides = {
         "l": max(
             [
-                88 if max(tops, default=0) >= _WIDE_TICKS else 68,
+                88 if max(tops, default=0) >= _WIDE_TICKS else 76,
                 *(10 + _LETTER_WIDTH * len(name) for name in names),
             ]
         ),

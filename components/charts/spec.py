@@ -1,8 +1,10 @@
 """What a chart shows, whatever draws it. All text is plain text."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
+
+import numpy as np
 
 from models.base.arrays import Array
 from models.base.clock import Clock
@@ -47,6 +49,11 @@ class Series:
         depth = points[:, 2] if points.shape[1] > 2 else None
         return cls(name, points[:, 0], points[:, 1], color, z=depth, **look)
 
+    def scaled(self, factor: float) -> "Series":
+        """With every coordinate in another unit."""
+        z = None if self.z is None else np.multiply(self.z, factor)
+        return replace(self, x=np.multiply(self.x, factor), y=np.multiply(self.y, factor), z=z)
+
 
 @dataclass
 class Axis:
@@ -90,9 +97,9 @@ class Shortcut:
 class Chart:
     """`figures` are named numbers that the chart explains. `timed` says that x is the time.
 
-    `click` says what a click in the plot means. `{"start": axes}` adds a start to the phase
-    portrait. `{"set": fields}` sets those fields to x and y; `"scale": (x, values)` converts x
-    first, and with `"dragged": True` a drag does so too, instead of zooming.
+    `click` says what a click in the plot means. `{"start": axes, "factor": people}` adds a
+    start to the phase portrait. `{"set": fields}` sets those fields to x and y, where
+    `"scale": (x, values)` converts x first. With `"dragged": True` a drag does so too.
     """
 
     id: str
@@ -117,9 +124,11 @@ class Chart:
         return 0 < most <= _MOST_LABELS and not any(panel.y.log for panel in self.panels)
 
     def legend(self) -> list[Series]:
-        """The first series of each name, with the scenario's own last."""
+        """The first series of each name, with the scenario's own and the faint ones last."""
         named: dict[str, Series] = {}
         for series in self.series:
             if series.name and series.listed:
                 named.setdefault(series.name, series)
-        return sorted(named.values(), key=lambda series: series.name.startswith("This scenario"))
+        return sorted(
+            named.values(), key=lambda s: (s.color == "faint", s.name.startswith("This scenario"))
+        )

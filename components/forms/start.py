@@ -32,8 +32,11 @@ def _add(inputs: Inputs, entries: Entries) -> Edit:
 FORM = Form("start", _add)
 
 
-def start_form(axes: tuple[str, ...], chosen: bool) -> Children:
-    entries: Children = [FORM.box(name, f"Start of {symbol_text(name)}", w="12ch") for name in axes]
+def start_form(axes: tuple[str, ...], chosen: bool, in_shares: bool) -> Children:
+    hint = "share, 0 to 1" if in_shares else ""
+    entries: Children = [
+        FORM.box(name, f"Start of {symbol_text(name)}", w="14ch", placeholder=hint) for name in axes
+    ]
     entries.append(FORM.submit("Add a start"))
     if chosen:
         entries.append(edit_button("Reset the starts", Edit({START.name: ""})))

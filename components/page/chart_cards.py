@@ -33,14 +33,14 @@ def _menu(chart: Chart) -> dmc.Menu:
         "Download PNG": _tool_id(chart, "image", "png"),
         "Download SVG": _tool_id(chart, "image", "svg"),
     }
-    name = f"Tools for {chart.title}"
+    name = f"Tools for the {chart.id} chart"
     target = html.Button("⋯", className="icon", title=name, **attributes(aria_label=name))
     dropdown = [dmc.MenuItem(label, id=identity) for label, identity in items.items()]
     return dmc.Menu([dmc.MenuTarget(target), dmc.MenuDropdown(dropdown)])
 
 
 def card(chart: Chart) -> html.Figure:
-    head = [html.H2(chart.title), html.Div(id=f"shortcuts-{chart.id}"), _menu(chart)]
+    head = [html.H2(id=f"title-{chart.id}"), html.Div(id=f"shortcuts-{chart.id}"), _menu(chart)]
     graph = dcc.Graph(
         id={"graph": chart.id}, config=_PLOTLY, responsive=False, clear_on_unhover=True
     )
@@ -59,8 +59,9 @@ def card(chart: Chart) -> html.Figure:
 
 
 def _legend_entry(chart: Chart, series: Series) -> html.Button:
+    pieces = with_subscripts(series.name)
     return html.Button(
-        html.Span(with_subscripts(series.name)) if "_" in series.name else series.name,
+        html.Span(pieces) if len(pieces) > 1 else series.name,
         id=_tool_id(chart, "hide", series.name),
         className=f"{series.kind} {series.dash} {series.symbol}",
         style={"--swatch": palette.css_color(series.color)},
@@ -78,6 +79,7 @@ def _shortcut(chart: Chart, shortcut: Shortcut) -> html.Button:
 
 def show_details(screen: Screen, chart: Chart, table_open: bool, anew: bool) -> None:
     """The parts of a card that can change while its graph stays."""
+    screen.update(f"title-{chart.id}", anew, children=chart.title)
     legend = chart.legend()
     repeats_labels = chart.is_labelled and len(chart.panels) == 1 and all(s.label for s in legend)
     class_name = "legend-row repeats-labels" if repeats_labels else "legend-row"

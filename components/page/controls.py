@@ -23,7 +23,7 @@ from models.model import Model
 
 STARTS = "Starting values"
 SOLVING = "Time, memory and solver"
-_BOX_LENGTH = 8
+_BOX_LENGTH = 9
 
 Props = dict[str, Any]
 
@@ -45,7 +45,9 @@ def _shortened(value: float | None) -> str:
     """Long decimals such as 1/70 are shortened for the box; the link keeps them whole."""
     if value is None:
         return ""
-    return exact(value if len(exact(value)) <= _BOX_LENGTH else float(f"{value:.6g}"))
+    if len(exact(value)) <= _BOX_LENGTH:
+        return exact(value)
+    return exact(float(f"{value:.{6 if value >= 1e-3 else 4}g}"))
 
 
 @dataclass(frozen=True)

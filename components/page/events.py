@@ -161,7 +161,8 @@ class Interpreter:
         place = [click.get("x"), click.get("y")]
         if "scale" in meaning:
             place[0] = np.interp(click["x"], *meaning["scale"])
-        values = [float(f"{value:.4g}") for value in place if value is not None]
+        factor = meaning.get("factor", 1)
+        values = [float(f"{value / factor:.4g}") for value in place if value is not None]
         if "set" in meaning:
             self._edit(Edit(dict(zip(meaning["set"], map(repr, values), strict=False))))
         elif "start" in meaning and len(values) == 2:

@@ -14,6 +14,7 @@ from models.requests.common import AT_TIME
 from models.requests.levers import LeversRequest
 from models.requests.scenario import CHANGE
 from models.requests.scenario import VIEW as VIEW_FIELD
+from models.scenario import Scenario
 from models.scenario.changes import Change
 
 
@@ -83,4 +84,9 @@ def draw(context: Context) -> Content:
     return Content(body=body, tables=tables, warnings=result.warnings)
 
 
-VIEW = View("levers", "What would it take?", draw, options, applies=has_parameters)
+def _applies(scenario: Scenario) -> bool:
+    """A model that changes with time has no long run to end."""
+    return has_parameters(scenario) and not scenario.model.system.depends_on_time
+
+
+VIEW = View("levers", "What would it take?", draw, options, applies=_applies)

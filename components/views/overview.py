@@ -10,7 +10,7 @@ from components.views.base import Content, Context, View, moment_option
 from models.analysis.sweep import opening_quantities
 from models.base.query import Query
 from models.errors import NotApplicableError, SolveError
-from models.requests.common import FROM, TO, VARY
+from models.requests.common import AT_TIME, FROM, TO, VARY
 from models.requests.page import OVERVIEW_SWEEP
 from models.requests.scenario import VIEW as VIEW_FIELD
 from models.requests.sweep import RANGE, VALUES
@@ -71,6 +71,9 @@ def _bifurcation(context: Context) -> Content:
     if varied.startswith("init.") or varied == "order":
         context = replace(context, query=query.without(*_DIAGRAM_FIELDS))
     content = bifurcation.draw(context, brief=True)
+    if context.model.system.depends_on_time:
+        frozen = context.scenario.clock.at(AT_TIME.read(query))
+        content.charts[0].title = f"Long-run levels, if the rates had frozen {frozen}"
     return _tile(content, bifurcation.VIEW, _values(context, _DIAGRAM_FIELDS))
 
 

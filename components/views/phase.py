@@ -31,7 +31,6 @@ from models.analysis.plane import Plane, find_plane, portrait
 from models.analysis.trajectory import trajectory
 from models.base.numbers import exact, rounded
 from models.base.result_table import ResultTable
-from models.requests.common import PEOPLE
 from models.requests.phase import ORDERS, START, PhaseRequest, X, Y, Z
 
 _STABILITY_SYMBOLS = {"Stable": "circle", "Unstable": "circle-open", "Borderline": "diamond-open"}
@@ -85,7 +84,9 @@ def _portrait(context: Context, request: PhaseRequest, order: float, brief: bool
     cycle = stable_cycle(scenario, request.time)
     if cycle and not conditions.structure.tallies[columns].any():
         series.append(Series.through("Stable cycle", cycle.states[:, columns], RED, width=3.4))
-    for word, symbol in _STABILITY_SYMBOLS.items():
+    # A model that changes with time never reaches them, and far ones would shrink its paths.
+    shown = {} if brief and model.system.depends_on_time else _STABILITY_SYMBOLS
+    for word, symbol in shown.items():
         found = [
             point.state
             for point in equilibria(conditions).feasible
@@ -95,9 +96,12 @@ def _portrait(context: Context, request: PhaseRequest, order: float, brief: bool
             look = {"kind": "markers", "symbol": symbol, "width": 2.4}
             points = np.array(found)[:, columns]
             series.append(Series.through(f"{word} equilibrium", points, "ink", **look))
+    series = [each.scaled(units.factor) for each in series]
     x_axis, y_axis, *z_axis = (units.axis(compartment_label(model, name)) for name in axes)
     if plane:
-        x_axis.span, y_axis.span = ((-0.015 * side, side) for side in plane.window)
+        x_axis.span, y_axis.span = (
+            (-0.015 * side, side) for side in units.factor * np.array(plane.window)
+        )
     title = f"Order {exact(order)}" if ORDERS.given(context.query) else ""
     panel = Panel(x_axis, y_axis, series, title, z=z_axis[0] if z_axis else None)
     if brief:
@@ -166,14 +170,12 @@ def _equilibria_table(context: Context, points: list[tuple[str, Equilibrium]]) -
 
 def draw(context: Context, brief: bool = False) -> Content:
     """A `brief` one, for the overview, has no nullclines and no table."""
-    # Clicks are read back as starts, so the axes keep the model's own units.
-    context = replace(context, query=context.query.without(PEOPLE.name))
     request = PhaseRequest.read(context)
     axes = request.axes
     portraits = [_portrait(context, request, order, brief) for order in request.orders]
     summary = _summary(context, portraits[-1].plane, len(axes))
     panels = [each.panel for each in portraits]
-    click = {"start": axes} if len(axes) == 2 else None
+    click = {"start": axes, "factor": context.units.factor} if len(axes) == 2 else None
     content = Content(
         [Chart("phase", "Phase portrait", summary, panels, 2, click=click)],
         warnings=[text for each in portraits for text in each.warnings],
@@ -182,7 +184,9 @@ def draw(context: Context, brief: bool = False) -> Content:
         points = [(stability_word(p), p) for p in equilibria(context.conditions).feasible]
         content.body = render("phase.html", model=context.model, units=context.units, points=points)
         content.tables["equilibria"] = _equilibria_table(context, points)
-        content.form_below = start_form(axes, START.given(context.query))
+        content.form_below = start_form(
+            axes, START.given(context.query), context.scenario.in_shares
+        )
     return content
 
 

@@ -37,7 +37,7 @@ from models.requests.sensitivity import (
     SensitivityRequest,
 )
 
-_LONGEST_BAR_NAME = 26
+_LONGEST_BAR_NAME = 36
 
 
 def _curve_options(context: Context) -> list[Option]:

@@ -98,7 +98,7 @@ def _leading(
         label = model.focus_label
         total = Series(label, run.t, _level(context, run, True, log), "ink", width=3, label=label)
         shown.append([total])
-    return [*shown, _original(context, summed, log)]
+    return [_original(context, summed, log), *shown]
 
 
 def _bands(context: Context, sampling: Sampling, floor: float) -> list[Series]:
@@ -125,7 +125,8 @@ def _panels(context: Context, groups: list[list[Series]], layout: str, log: bool
         axis.from_zero = False  # a panel of its own is for seeing a small change in a large group
         marks = change_marks(scenario, labelled=not panels)
         unlabelled = [replace(series, label="") for series in group]
-        panels.append(Panel(time_axis(scenario), axis, unlabelled, group[0].name, marks))
+        title = next(series.name for series in group if series.tabulated)
+        panels.append(Panel(time_axis(scenario), axis, unlabelled, title, marks))
     return panels
 
 
@@ -155,7 +156,7 @@ def draw(context: Context, brief: bool = False) -> Content:
         layout = "together"
         groups = _leading(context, run, groups, log)
     else:
-        groups[model.index(model.focus[-1])] += _original(context, False, log)
+        groups[model.index(model.focus[-1])][:0] = _original(context, False, log)  # drawn beneath
     panels = _panels(context, groups, layout, log)
     chart = Chart("series", "Time series", summary, panels, columns=2 if len(panels) == 4 else 3)
     return Content([chart], warnings=warnings)

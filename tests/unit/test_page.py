@@ -92,6 +92,7 @@ def test_the_sweep_is_switched_without_moving_the_diagram():
     diagram = page.charts["bifurcation"]
     to_phi = page["shortcuts-sweep"]["children"][1]["props"]["id"]
     assert page.send(to_phi).names("sweep")[0] == "φ = 0.004"
+    assert page["title-sweep"]["children"] == "Sweep: Relapse through contact φ"
     assert page.charts["bifurcation"] == diagram
 
 
@@ -100,6 +101,15 @@ def test_a_click_against_r0_sets_the_parameter_that_gives_it():
     page.send({"graph": "bifurcation"}, {"meaning": page.charts["bifurcation"]["click"], "x": 1.2})
     scenario = load_scenario("relapse", page.link)
     assert threshold(Conditions.of(scenario)).r0 == pytest.approx(1.2, rel=1e-3)
+
+
+def test_a_portrait_in_people_is_drawn_and_clicked_in_people():
+    page = Page("relapse", "view=phase&show.people=1000")
+    chart = page.charts["phase"]
+    own = next(line for line in chart["figure"]["data"] if line["name"] == "This scenario")
+    assert (own["x"][0], x_range(page, "phase")[1]) == pytest.approx((100, 500))
+    page.send({"graph": "phase"}, {"meaning": chart["click"], "x": 300, "y": 200})
+    assert page.link.all("phase.start")[-1] == "A:0.3,R:0.2"
 
 
 def test_only_what_changed_is_sent():
