@@ -15,11 +15,8 @@ from models.base.clock import Clock, date_text
 from models.base.numbers import quoted, rounded
 from models.data.cells import Codes, count_of
 from models.data.dataset import Dataset
-from models.data.grid import Reading
-from models.data.long_table import Shaping
 from models.data.names import is_population_name
 from models.data.series import Series
-from models.data.shaping import read_series
 from models.errors import InputError
 from models.scenario import Scenario
 
@@ -288,9 +285,8 @@ def _sparse_flow(item: Observed) -> list[str]:
 
 
 def line_up_dataset(dataset: Dataset, scenario: Scenario) -> Observations:
-    series = read_series(dataset.table.encode(), Reading(), Shaping())
     links = [Link(column, parse_target(text, scenario.model)) for column, text in dataset.observe]
-    return line_up(series, scenario, links, Setting(population=dataset.population or None))
+    return line_up(dataset.series, scenario, links, Setting(population=dataset.population or None))
 
 
 def predict(scenario: Scenario, observations: Observations) -> list[Array]:

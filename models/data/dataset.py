@@ -1,6 +1,12 @@
 """Data that a model's declaration brings with it, to be drawn over its curves."""
 
 from dataclasses import dataclass
+from functools import cached_property
+
+from models.data.grid import Reading
+from models.data.long_table import Shaping
+from models.data.series import Series
+from models.data.shaping import read_series
 
 
 @dataclass(frozen=True)
@@ -16,3 +22,7 @@ class Dataset:
     observe: tuple[tuple[str, str], ...]
     population: str = ""
     fitted: bool = True
+
+    @cached_property
+    def series(self) -> Series:
+        return read_series(self.table.encode(), Reading(), Shaping())

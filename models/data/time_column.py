@@ -10,6 +10,10 @@ from models.data.cells import quote
 from models.data.columns import Column
 from models.data.names import is_code_name, is_count_name, is_time_name, is_time_phrase
 
+_STEP_NAME = re.compile(
+    r"(?:x|t\d?|step|tick|cycle|wave|hour|minute|tage?|jour|temps|tiempo|tempo)s?(?![^ _(])", re.I
+)
+
 
 def choose_time_column(columns: Sequence[Column], notes: list[str]) -> Column | None:
     usable = [
@@ -71,4 +75,5 @@ def _counts_steps(column: Column) -> bool:
     steps = np.diff(times)
     is_even = bool(np.allclose(steps, steps[0], rtol=0.01)) and (len(steps) > 1 or times[0] <= 1)
     in_order = bool((np.diff(column.numbers[np.isfinite(column.numbers)]) >= 0).all())
-    return is_even or (in_order and (times[0] == 0 or column.name == "Column 1"))
+    is_named = _STEP_NAME.match(column.name) is not None
+    return is_even or is_named or (in_order and (times[0] == 0 or column.name == "Column 1"))

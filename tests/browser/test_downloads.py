@@ -39,6 +39,7 @@ def test_a_long_monthly_table_becomes_a_fitted_baseline(tab):
 
     pick(tab, "Fit up to", "December 2017").click("Fit")
     assert tab.line("Fitted model")[1][-1] == pytest.approx(2416, rel=1e-3)
+    assert {"2016", "2018"} <= set(tab.card().locator(".xtick").all_text_contents())
     assert "did better than carrying" in tab.text("#form-below")
     tab.click("Make these the scenario").click("Keep these series with the scenario")
     link = tab.link

@@ -271,6 +271,7 @@ def test_file_settles_the_date_order(text, first):
         ("n,survey\n9,2019\n5,2020", "survey"),
         ("step,deaths per year\n0,1850\n1,1990", "step"),
         ("saved,year\n2021-05-01,2019\n2021-05-01,2020", "year"),
+        ("hours,n\n2,9\n3,5\n8,4", "hours"),
         ("month,n\nJan,9\nFeb,5", None),
     ],
 )
