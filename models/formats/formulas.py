@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection
 from functools import cache
 
+from models.base import limits
 from models.base.numbers import quoted
 from models.formats import functions, trees
 from models.formats.declarations import Declarations, Formula
@@ -93,7 +94,9 @@ class Formulas:
     def parse(self, formula: Formula) -> Expression:
         try:
             text = self._without_units(formula.text)
-            tree = self._tree(self._spelled_out(text) if self.printed else text)
+            # What is too long already is refused without the work of spelling it out.
+            spell = self.printed and len(_TOKEN.findall(text)) <= limits.EXPRESSION_SIZE
+            tree = self._tree(self._spelled_out(text) if spell else text)
             if "pi" in self.meanings and "pi" in expression.names(tree):
                 seasonal = re.search(r"\b(?:sin|cos)\b", text)
                 self.pi_line = self.pi_line or (0 if seasonal else formula.line)

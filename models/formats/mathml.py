@@ -1,7 +1,15 @@
 """Typeset equations as MathML, which browsers draw without a script, offline and in print."""
 
 from models.base.numbers import exact
-from models.language.expression import Expression, Operation, pieces, precedence
+from models.language.expression import (
+    Expression,
+    Operation,
+    constant,
+    names,
+    parse,
+    pieces,
+    precedence,
+)
 from models.language.symbols import symbol_parts
 from models.model import Model
 
@@ -42,7 +50,7 @@ def _cases(piecewise: Operation) -> str:
     rows = [(value, f"<mtext>if&#160;</mtext>{typeset(condition)}") for value, condition in cases]
     rows.append((otherwise, "<mtext>otherwise</mtext>"))
     cells = (f"<mtr><mtd>{typeset(value)}</mtd><mtd>{when}</mtd></mtr>" for value, when in rows)
-    return f"<mo>{{</mo><mtable>{''.join(cells)}</mtable>"
+    return f"<mtable>{''.join(cells)}</mtable>"  # a brace stretches only in a maths font
 
 
 def typeset(expression: Expression) -> str:
@@ -84,8 +92,22 @@ def equation(left: str, right: str) -> str:
     return f'<math displaystyle="true">{left}<mo>=</mo>{right}</math>'
 
 
+def _jumps(model: Model) -> list[str]:
+    rows = []
+    for event in model.events:
+        # Rounded, to hide the hair by which an event after `time > 10` follows 10.
+        when = parse(event.time)
+        if not names(when):
+            when = float(f"{constant(when):.8g}")
+        for name, value in event.assignments:
+            jump = f"{symbol(name)}<mo>←</mo>{typeset(parse(value))}"
+            at = f'<mspace width="1em"></mspace><mtext>at time&#160;</mtext>{typeset(when)}'
+            rows.append(f'<math displaystyle="true">{jump}{at}</math>')
+    return rows
+
+
 def model_equations(model: Model, order: float) -> list[str]:
-    """One equation for each compartment, inflows first, then the definitions."""
+    """One equation for each compartment, inflows first, then the definitions and the events."""
     rows = []
     for name in model.compartment_names:
         left = f"<mfrac><mrow><mtext>d</mtext>{symbol(name)}</mrow><mtext>dt</mtext></mfrac>"
@@ -96,4 +118,5 @@ def model_equations(model: Model, order: float) -> list[str]:
             _SIGNS["-"] + _bracketed(f.expression, 2) for f in model.flows if f.source == name
         ]
         rows.append(equation(left, "".join(terms).removeprefix(_SIGNS["+"]) or "<mn>0</mn>"))
-    return rows + [equation(symbol(name), typeset(rule)) for name, rule in model.parsed_definitions]
+    rows += [equation(symbol(name), typeset(rule)) for name, rule in model.parsed_definitions]
+    return rows + _jumps(model)

@@ -1,8 +1,10 @@
 """Antimony and SBML, read and written, against libRoadRunner and Antimony's own library."""
 
+import html
 import io
 import json
 import random
+import re
 
 import antimony
 import numpy as np
@@ -14,6 +16,7 @@ from models.base.query import Query
 from models.catalogue import custom, load_scenario, scenario_file
 from models.errors import InputError
 from models.formats.antimony_export import RESERVED, for_antimony
+from models.formats.mathml import model_equations
 from models.formats.sbml_export import to_sbml
 from tests.model_corpus import CORPUS, TIMES, roadrunner_states, through_antimony
 from tests.support import READINGS, ROOT, SIR, typed
@@ -158,6 +161,11 @@ def test_a_paper_loads_in_antimony_and_returns_under_its_own_names(name, reading
     assert [(f.source, f.target, f.expression, f.label) for f in copy.model.flows] == [
         (f.source, f.target, f.expression, f.label) for f in paper.model.flows
     ]
+
+
+def test_the_equations_show_the_events():
+    rows = model_equations(typed(CORPUS["events on compartments"]).model, 1)
+    assert html.unescape(re.sub("<[^>]*>", "", rows[-1])) == "peak←Iat time\xa020"
 
 
 def test_the_editor_keeps_events():
