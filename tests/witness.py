@@ -3,6 +3,7 @@
 import math
 import warnings
 from dataclasses import dataclass, replace
+from itertools import count
 
 import numpy as np
 from scipy.integrate import odeint
@@ -24,11 +25,18 @@ class Truth:
     collapsed: bool = False
 
 
-def _log_slopes(drawn):
+class _TooCostly(Exception):
+    pass
+
+
+def _log_slopes(drawn, most_evaluations):
+    calls = count()
     slopes, values, affected = drawn.structure.slopes, drawn.values, drawn.affected.tolist()
     homogeneous = "a*N" in drawn.structure.flows
 
     def per_person(logs, _):
+        if next(calls) > most_evaluations:
+            raise _TooCostly
         logs = logs.tolist()
         if homogeneous:
             logs = [y - max(logs) for y in logs]
@@ -44,15 +52,22 @@ def _log_slopes(drawn):
 
 
 def long_run(drawn, most_evaluations=1e6):
+    try:
+        return _until_settled(drawn, _log_slopes(drawn, most_evaluations))
+    except _TooCostly:
+        return Truth(None)
+
+
+def _until_settled(drawn, per_person):
     """Stretches that double until two in a row agree."""
     slowest = min(v for name, v in drawn.values.items() if name not in ("L", "K", "k") and v)
-    per_person, logs, before = _log_slopes(drawn), np.log(drawn.start), None
+    logs, before = np.log(drawn.start), None
     span, homogeneous = 15 / slowest, "a*N" in drawn.structure.flows
     for _ in range(14):
         with warnings.catch_warnings(action="ignore"):
             path, report = odeint(
                 per_person, logs, np.linspace(0, span, 4001), rtol=1e-9, atol=1e-8,
-                mxstep=int(most_evaluations / 500), full_output=True,
+                mxstep=10**6, full_output=True,
             )  # fmt: skip
         if report["message"] != "Integration successful." or np.isnan(path).any():
             break
@@ -74,8 +89,6 @@ def long_run(drawn, most_evaluations=1e6):
             if span > 20 / slowest:
                 low, high = _extremes(per_person, logs, 1.2 * span / laps, drawn.affected)
                 return Truth("cycles", low=math.exp(low), high=math.exp(high))
-        if report["nfe"][-1] > most_evaluations / 2:
-            break
         before, span = extremes, span * 2
     return Truth(None)
 

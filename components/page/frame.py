@@ -13,9 +13,9 @@ from components.page.controls import structure_key
 from components.page.navigation import Navigator
 from components.page.screen import Screen
 from components.page.visit import Scene, Visit
-from components.text.answer import open_question
 from components.views.registry import GROUPS, offered
 from models.requests.scenario import CHANGE, MODEL
+from models.requests.warnings import open_question
 
 _PAUSED = (
     "Updates are paused. Change what you like, then switch the pause off to reveal the result."
@@ -49,7 +49,8 @@ def _show_scene(screen: Screen, scene: Scene, visit: Visit) -> None:
     screen.fill("actions", (scene.mode, str(full_page)), lambda: panels.actions(scene))
     screen.fill("groups", (view.id, tabs, scene.mode), lambda: panels.group_tabs(scene))
     screen.fill("views", (view.id, tabs, scene.mode), lambda: panels.view_tabs(scene))
-    asked = "" if view.id == "model" else open_question(context)  # the editor has the same boxes
+    # The editor has the same boxes.
+    asked = "" if view.id == "model" else open_question(context.model, context.query)
     screen.fill("question", (asked, model), lambda: question(context.model, asked) if asked else [])
     screen.fill("lesson", scene.lesson, lambda: panels.lesson(scene))
     screen.fill("options", scene.options, lambda: list(map(option, scene.options)))

@@ -39,7 +39,7 @@ def _show_answer(screen: Screen, scene: Scene) -> Collection[str]:
     try:
         found = headline(scene.context)
         markup = render("answer.html", headline=found, subject=scene.context.model.focus_label)
-        said = found.cautions
+        said = (*found.cautions, found.question)
     except InputError:
         raise
     except ModelError as error:

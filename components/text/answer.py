@@ -10,15 +10,13 @@ from models.analysis.destination import Kind
 from models.analysis.outcome import outcome
 from models.analysis.reproduction import threshold
 from models.analysis.trajectory import peak, trajectory
-from models.base.cache import cached
 from models.base.numbers import rounded
 from models.errors import SolveError
 from models.model import Model
-from models.model.roles import infer_affected
 from models.paper import Remarks
 from models.papers import PAPERS
 from models.requests.base import Inputs
-from models.requests.warnings import all_warnings
+from models.requests.warnings import all_warnings, open_question
 from models.scenario import Scenario, read_people
 
 
@@ -69,16 +67,6 @@ def _counted(model: Model) -> str:
     return counted
 
 
-@cached
-def _question(model: Model) -> str:
-    return infer_affected(model).question
-
-
-def open_question(inputs: Inputs) -> str:
-    undecided = inputs.model.text and not inputs.query.names("affected")
-    return _question(inputs.model) if undecided else ""
-
-
 def headline(inputs: Inputs) -> Headline:
     scenario, model = inputs.scenario, inputs.model
     units = Units.of(scenario, read_people(scenario, inputs.query))
@@ -101,5 +89,5 @@ def headline(inputs: Inputs) -> Headline:
         figures=tuple(figures),
         cautions=tuple(all_warnings(scenario, [*cautions, *remarks.cautions])),
         affected=_counted(model) if model.text else "",
-        question=open_question(inputs),
+        question=open_question(model, inputs.query),
     )

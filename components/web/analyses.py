@@ -107,7 +107,7 @@ class _Headline(_FromContext):
             with suppress(SolveError):  # the text says so
                 level = trajectory(scenario).states[-1] @ scenario.model.focus_weights
                 json["horizon"] = {"time": scenario.t_end, "level": float(level)}
-        warnings = [*shown.cautions, *filter(None, [final.reason, shown.question])]
+        warnings = [*shown.cautions, *filter(None, [final.reason])]
         return Answer(json, lambda: ResultTable(list(row), [list(row.values())]), warnings)
 
 
@@ -140,6 +140,11 @@ class _Compare(_FromContext):
         if appraisal := Appraisal.of(comparison):
             for described, added in zip(listed, _value_for_money(appraisal), strict=True):
                 described |= added
+        doubts = [
+            f"{entry.name}: the long run is not known, as {outcome(entry.scenario).doubt}."
+            for entry in comparison.entries
+            if outcome(entry.scenario).doubt
+        ]
         json: Json = {"scenarios": listed, "people": comparison.units.factor}
         if evidence := Evidence.if_informed(self.context):
             json["range_origin"] = evidence.origin()
@@ -151,7 +156,7 @@ class _Compare(_FromContext):
                     }
                     for measure, values in drawn.items()
                 }
-        return Answer(json, lambda: full_table(comparison), comparison.warnings())
+        return Answer(json, lambda: full_table(comparison), [*comparison.warnings(), *doubts])
 
 
 def _value_for_money(appraisal: Appraisal) -> list[Json]:

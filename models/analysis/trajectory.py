@@ -80,8 +80,8 @@ def _in_given_order(solution: Solution, times: Array) -> Array:
 
 def late_change_notes(scenario: Scenario) -> list[str]:
     return [
-        f"“{change.sentence(scenario.model)}” begins at or after the horizon, so the time "
-        "series does not show it."
+        f"“{change.sentence(scenario.model)}” begins at or after the horizon, when the period "
+        "has ended, so results up to then do not show it."
         for change in scenario.changes
         if change.time >= scenario.t_end
     ]

@@ -182,6 +182,7 @@ def test_the_page_asks_where_the_text_cannot_settle_who_is_affected(ask):
     assert (answer["kind"], answer["affected"]) == ("dies-out", ["A", "R"])
     assert answer["R0"] == approx(0.023427, rel=1e-4)
     assert "Should P count as affected?" in " ".join(answer["warnings"])
+    assert "Should P count" in " ".join(ask("compare", PRESCRIBED)["warnings"])
     assert "Should" not in " ".join(ask("answer", PRESCRIBED, affected="A,R")["warnings"])
 
 
