@@ -7,7 +7,7 @@ import psutil
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-from tests.benchmarks import browser, conclusions, coverage, load, solvers, tables
+from tests.benchmarks import browser, conclusions, coverage, load, model_text, solvers, tables
 
 ALL = (
     browser.key_presses,
@@ -27,6 +27,7 @@ ALL = (
     tables.large_files,
     tables.large_workbook,
     tables.awkward_text,
+    model_text.awkward_models,
     coverage.interval_coverage,
     conclusions.conclusions,
 )

@@ -107,25 +107,26 @@ def _prepare():
         _shown(name, "overview")
 
 
-def sampled_runs():
-    def seconds(server, name, samples, seed):
-        began = time.monotonic()
-        fields = urlencode({"sensitivity.of": "peak", "samples": samples, "seed": seed})
-        with _connect(server) as connection:
-            connection.request("GET", f"/api/{name}/sensitivity.json?{fields}")
-            response = connection.getresponse()
-            if b'"prcc"' not in response.read():
-                raise RuntimeError(f"The samples of {name} failed with status {response.status}")
-        return time.monotonic() - began
+def _seconds_to_sample(server, name, samples, seed):
+    began = time.monotonic()
+    fields = urlencode({"sensitivity.of": "peak", "samples": samples, "seed": seed})
+    with _connect(server) as connection:
+        connection.request("GET", f"/api/{name}/sensitivity.json?{fields}")
+        response = connection.getresponse()
+        if b'"prcc"' not in response.read():
+            raise RuntimeError(f"The samples of {name} failed with status {response.status}")
+    return time.monotonic() - began
 
+
+def sampled_runs():
     single = {"WEB_CONCURRENCY": "1"}
     with released() as folder, Server(**single) as ours, Server(folder=folder, **single) as old:
         for name in SLIDERS:
             for server in (ours, old):
-                seconds(server, name, 30, 0)  # starts the helper process
-            before = seconds(ours, name, 2000, 1)
-            theirs = seconds(old, name, 2000, 1)
-            mine = (before + seconds(ours, name, 2000, 2)) / 2
+                _seconds_to_sample(server, name, 30, 0)  # starts the helper process
+            before = _seconds_to_sample(ours, name, 2000, 1)
+            theirs = _seconds_to_sample(old, name, 2000, 1)
+            mine = (before + _seconds_to_sample(ours, name, 2000, 2)) / 2
             report(
                 f"2,000 sampled runs through the API, {name}",
                 f"{theirs / mine:.1f}x faster than {COMMIT}",
@@ -205,8 +206,7 @@ def memory(scenarios=20_000, models=2_000):
             errors += _crowd(server, _same_change, 2, 300, most=scenarios // 10)[2]
             errors += _crowd(server, _new_model, 2, 300, most=models // 10)[2]
             sizes.append(worker.memory_info().rss / 1e6)
-        path = "/api/saturation/sensitivity.json?sensitivity.of=peak"
-        wait_until_up(server.url + path, server.process)
+        _seconds_to_sample(server, "saturation", 1000, 0)
         helper = max(child.memory_info().rss for child in worker.children()) / 1e6
     steps = ", ".join(f"{size:.0f}" for size in sizes)
     report(
