@@ -117,12 +117,12 @@ class _Deck:
     def opening(self) -> None:
         briefing = self.briefing
         slide = self.slide(briefing.title)
-        said = [_Text(briefing.basis, 14, "muted")]
-        said += [_Text(alert, 14, "warn") for alert in briefing.alerts[:2]]
+        said = [_Text(alert, 14, "warn") for alert in briefing.alerts[:2]]
         if len(briefing.alerts) > 2:
             said.append(
                 _Text("More warnings follow, under “What could make this wrong”.", 14, "warn")
             )
+        said.append(_Text(briefing.basis, 14, "muted"))
         above = min(_height(said, _INNER), 1.5)
         _place(slide, said, _MARGIN, _TOP, _INNER, above)
         answer = [_Text(briefing.answer, 26, bold=True)]

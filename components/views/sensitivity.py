@@ -58,7 +58,8 @@ def options(context: Context) -> list[Option]:
     if chart == "curves":
         found += _curve_options(context)
     elif chart != "indices":
-        found += [Option.of(OUTPUT, OUTPUT.read(query)), *sampling_options(read_sampling(query))]
+        output = SensitivityRequest.read(context).output
+        found += [Option.of(OUTPUT, output), *sampling_options(read_sampling(query))]
     return found + moment_option(context)
 
 

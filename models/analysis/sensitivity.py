@@ -23,7 +23,12 @@ from models.model.system import Counters
 from models.scenario import Scenario
 from models.solvers.problem import Problem
 
-OUTPUTS = {"R0": "R0", "peak": "the peak", "long-run": "the long-run level"}
+OUTPUTS = {
+    "R0": "R0",
+    "peak": "the peak",
+    "end": "the level at the horizon",
+    "long-run": "the long-run level",
+}
 _BATCH = 500
 _NUMBERS_TOGETHER = 100_000  # of samples that are solved in one go, which fit the processor's cache
 
@@ -233,11 +238,16 @@ def band(scenario: Scenario, sampling: Sampling) -> Band:
 
 @cached
 def run_sensitivity(scenario: Scenario, sampling: Sampling, output: str) -> Sensitivity:
-    """For "peak" or "long-run", from the same samples as the band."""
+    """For any output but R0, from the same samples as the band."""
     warnings: tuple[str, ...] = ()
     if output == "peak":
         spread = band(scenario, sampling)
         outputs, warnings = spread.peaks, spread.warnings
+    elif output == "end":
+        outputs, warnings = (
+            sampled_measures(scenario, sampling)["end"],
+            trajectory(scenario).warnings,
+        )
     else:
         samples = budget.progress(sampled_scenarios(scenario, sampling))
         outputs = np.array([find_outcome(sample).level for sample in samples], dtype=float)

@@ -19,7 +19,7 @@ from models.scenario import Scenario
 OUTPUT = Choice(
     "sensitivity.of",
     "Of",
-    "The result whose sensitivity is measured",
+    "The result whose sensitivity is measured. Where R0 is not defined, the default is `end`",
     {key: text[0].upper() + text[1:] for key, text in OUTPUTS.items()},
     "R0",
 )
@@ -58,7 +58,11 @@ class SensitivityRequest(Analysis):
     def read(cls, inputs: Inputs) -> Self:
         query = inputs.query
         sampling = replace(read_sampling(query), ranges=read_ranges(inputs))
-        return cls(inputs.scenario, Moment.read(inputs), OUTPUT.read(query), sampling)
+        moment = Moment.read(inputs)
+        output = OUTPUT.read(
+            query, default="end" if threshold(moment.conditions).r0 is None else "R0"
+        )
+        return cls(inputs.scenario, moment, output, sampling)
 
     def run(self) -> Sensitivity:
         return sensitivity(self.scenario, self.sampling, self.output, self.moment.time)

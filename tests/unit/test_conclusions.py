@@ -323,3 +323,9 @@ def test_its_equilibria_are_those_of_a_frozen_moment(ask):
     numbers = [ask("equilibria", SEASONAL, **{"at.time": time})["R0"] for time in (0, 25, 70)]
     assert numbers == approx([3, 1.5, 0])
     assert "frozen at time 25" in ask("bifurcation", SEASONAL, **{"at.time": 25})["warnings"][0]
+
+
+def test_without_an_r0_sensitivity_ranks_the_level_at_the_horizon(ask):
+    answer = ask("sensitivity", UNPROMPTED, samples=60)
+    assert answer["of"] == "end"
+    assert answer["prcc"]["g"]["value"] < -0.9 < 0.9 < answer["prcc"]["a"]["value"]
