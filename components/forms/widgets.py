@@ -114,6 +114,11 @@ def checklist(item: Option, **props: Any) -> dmc.CheckboxGroup:
     )
 
 
+def menu_button(text: str, **props: Any) -> dmc.MenuTarget:
+    """Mantine puts a menu's roles on the box around its target, so that box is the button."""
+    return dmc.MenuTarget(html.Span(text), boxWrapperProps={"component": "button", **props})
+
+
 def button_id(action: Action, argument: str, label: str = "") -> dict[str, str]:
     """components/page/events.py says what each action does."""
     return {"button": action, "argument": argument, "label": label}

@@ -9,7 +9,7 @@ from components.charts import palette
 from components.charts.spec import Chart, Series, Shortcut
 from components.charts.table import chart_table
 from components.forms.edit import Edit
-from components.forms.widgets import Children, button_id, edit_id, with_subscripts
+from components.forms.widgets import Children, button_id, edit_id, menu_button, with_subscripts
 from components.markup import attributes, render
 from components.page.screen import Screen
 from components.text.prose import Prose
@@ -34,9 +34,9 @@ def _menu(chart: Chart) -> dmc.Menu:
         "Download SVG": _tool_id(chart, "image", "svg"),
     }
     name = f"Tools for the {chart.id} chart"
-    target = html.Button("⋯", className="icon", title=name, **attributes(aria_label=name))
+    target = menu_button("⋯", className="icon", w=26, title=name, **attributes(aria_label=name))
     dropdown = [dmc.MenuItem(label, id=identity) for label, identity in items.items()]
-    return dmc.Menu([dmc.MenuTarget(target), dmc.MenuDropdown(dropdown)])
+    return dmc.Menu([target, dmc.MenuDropdown(dropdown)])
 
 
 def card(chart: Chart) -> html.Figure:

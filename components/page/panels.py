@@ -7,7 +7,7 @@ from dash import dcc, html
 from markupsafe import Markup
 
 from components.forms.edit import Edit
-from components.forms.widgets import Children, button_id, edit_button
+from components.forms.widgets import Children, button_id, edit_button, menu_button
 from components.markup import attributes, glossed, render, symbols
 from components.page.visit import Scene
 from components.text.prose import Prose
@@ -39,7 +39,7 @@ def _sharing_menu(paper: Paper | None) -> dmc.Menu:
     items.append(dcc.Upload(choose, id="scenario-file"))
     if paper:
         items.append(dmc.MenuItem("Edit this model", id=button_id("share", "editor")))
-    target = dmc.MenuTarget(html.Button("Share and save", className="opens"))
+    target = menu_button("Share and save", className="opens")
     return dmc.Menu([target, dmc.MenuDropdown(items)], id="sharing")
 
 
@@ -59,14 +59,14 @@ def actions(scene: Scene) -> Children:
 
 
 def _tabs(what: str, labels: dict[str, str], current: str, name: str) -> dmc.Tabs:
-    tabs = [dmc.TabsTab(label, value=value) for value, label in labels.items()]
+    controls = attributes(aria_controls="view")
+    tabs = [dmc.TabsTab(label, value=value, **controls) for value, label in labels.items()]
     return dmc.Tabs(
         dmc.TabsList(tabs, **attributes(aria_label=name)),
         id={"choice": what},
         value=current,
         activateTabWithKeyboard=False,
         variant="pills" if what == "group" else "default",
-        attributes={"tab": {"aria-controls": "view"}},
     )
 
 
