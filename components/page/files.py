@@ -5,7 +5,7 @@ from typing import Any
 from urllib.parse import urlsplit
 
 import segno
-from dash import Input, Output, State, callback, dcc, html, no_update
+from dash import Input, Output, State, callback, clientside_callback, dcc, html, no_update
 
 from components import jobs
 from components.charts.table import chart_table
@@ -71,14 +71,21 @@ def download(wanted: Json, table: Json | None, kept: Json | None) -> tuple[Any, 
     return dcc.send_bytes(*made), no_update
 
 
+# The upload stands outside the menu, whose items exist only while it is open.
+clientside_callback(
+    "() => { document.querySelector('#scenario-file input').click(); }",
+    Input("choose-scenario", "n_clicks"),
+    prevent_initial_call=True,
+)
+
+
 @callback(
     _EDIT,
-    Output("sharing", "opened"),
     Output("scenario-file", "contents"),
     Input("scenario-file", "contents"),
     prevent_initial_call=True,
 )
-def open_file(contents: str) -> tuple[Json, bool, None]:
+def open_file(contents: str) -> tuple[Json, None]:
     """The upload is emptied, so that the same file can be chosen again."""
     try:
         content = base64.b64decode(contents.partition(",")[2])
@@ -86,7 +93,7 @@ def open_file(contents: str) -> tuple[Json, bool, None]:
         edit = Edit(load=str(query), model=model_id, notices=warnings)
     except ModelError as error:
         edit = Edit(notices=[error.message])
-    return edit.as_event(), False, None
+    return edit.as_event(), None
 
 
 @callback(Output("qr", "children"), Input("link", "data"), State("page-config", "data"))

@@ -111,6 +111,7 @@ def _unseen(model_id: str, embedded: bool) -> Children:
         *(dcc.Store(id=name) for name in ("table", "file", "shaping")),
         # Browsers may deny storage to a page inside another site's frame.
         dcc.Store(id="kept", storage_type="memory" if embedded else "session"),
+        dcc.Upload(id="scenario-file", style={"display": "none"}),
         dcc.Download(id="download"),
         dmc.Modal(copy_box, id="copy-box", title="Copy", closeButtonProps={"aria-label": "Close"}),
     ]

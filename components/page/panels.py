@@ -3,7 +3,7 @@
 from functools import lru_cache
 
 import dash_mantine_components as dmc
-from dash import dcc, html
+from dash import html
 from markupsafe import Markup
 
 from components.forms.edit import Edit
@@ -34,13 +34,11 @@ def _step(paper: Paper, number: int) -> Edit:
 
 def _sharing_menu(paper: Paper | None) -> dmc.Menu:
     items: Children = [dmc.MenuItem(label, id=identity) for label, identity in _SHARING.items()]
-    # The menu stays open while a file is chosen, because its items exist only until it closes.
-    choose = dmc.MenuItem("Open a scenario or a model file", closeMenuOnClick=False)
-    items.append(dcc.Upload(choose, id="scenario-file"))
+    items.append(dmc.MenuItem("Open a scenario or a model file", id="choose-scenario"))
     if paper:
         items.append(dmc.MenuItem("Edit this model", id=button_id("share", "editor")))
     target = menu_button("Share and save", className="opens")
-    return dmc.Menu([target, dmc.MenuDropdown(items)], id="sharing")
+    return dmc.Menu([target, dmc.MenuDropdown(items)])
 
 
 def actions(scene: Scene) -> Children:

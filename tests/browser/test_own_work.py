@@ -98,9 +98,9 @@ def test_a_long_model_travels_in_the_link_and_in_a_file(tab):
     tab.page.reload()
     assert tab.settle().box("beta").input_value() == "0.5"
     saved = tab.download("Save the scenario to a file", Tab.share)
-    tab.open("relapse").click("Share and save").page.locator(
-        "#scenario-file input"
-    ).set_input_files({"name": "s.json", "mimeType": "application/json", "buffer": saved})
+    with tab.open("relapse").page.expect_file_chooser() as chooser:
+        tab.share("Open a scenario or a model file")
+    chooser.value.set_files({"name": "s.json", "mimeType": "application/json", "buffer": saved})
     tab.page.wait_for_url(re.compile("/custom#"))
     assert tab.settle().box("beta").input_value() == "0.5"
     assert tab.page.get_by_label("Model text").input_value() == text
