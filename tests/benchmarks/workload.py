@@ -12,10 +12,6 @@ SLIDERS = {
     "relapse": "kappa",
 }
 
-# The baseline's solvers, at the cheapest settings that meet this project's stated accuracy.
-SOLVE_IVP = {"method": "LSODA", "rtol": 1e-8, "atol": 1e-12}
-PYCAPUTO = ("ModifiedPECE", 280, 4)
-
 
 def side_by_side(*functions, rounds=15):
     """Median processor seconds of each function, taking turns so that drift hits all alike."""
