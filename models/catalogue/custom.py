@@ -15,6 +15,8 @@ from models.scenario import Scenario
 
 ID = "custom"
 HORIZON = 100.0
+# Published shares are rounded, or put a few cases beside S = 1.
+_ROUNDING = 1e-4
 
 EXAMPLE = """\
 -> S; Lambda           # new people at risk
@@ -85,7 +87,7 @@ def custom_model(source: str, affected: tuple[str, ...] = (), focus: tuple[str, 
         text=source,
         events=tuple(text.events),
         notes=tuple(text.notes),
-        shares=abs(sum(text.values.get(name, 0.0) for name in names) - 1) < 1e-6,
+        shares=abs(sum(text.values.get(name, 0.0) for name in names) - 1) < _ROUNDING,
     )
     return _with_roles(
         model, _chosen(affected, names, "affected"), _chosen(focus, names, "model.focus")

@@ -31,6 +31,8 @@ class ModelText:
     notes: list[str] = field(default_factory=list)
     mends: list[Mend] = field(default_factory=list)
     derived: list[Flow] = field(default_factory=list)  # the flows that were found in equations
+    # Each species that is no compartment, with the name or the number that gives its value.
+    other_species: dict[str, Expression] = field(default_factory=dict)
 
 
 class _Assembler:
@@ -98,11 +100,13 @@ class _Assembler:
             rules[current[name]] = self.rewritten(name, tree, aliases)
 
         roots = self.moving_formulas()
-        needed = reached([*roots, *found.rules], rules)
+        scheduled = [current[name] for name in found.species if name in current]
+        needed = reached([*roots, *found.rules, *scheduled], rules)
         for name in ordered({name: rules[name] for name in rules if name in needed}, found):
             with on_line(found.line_of(name)):
                 text.definitions[name] = _as_text(rules[name])
         self.take_values(needed, derived)
+        self.take_other_species(renamed)
         remarks.on_values(text.values, reached(roots, rules), quantities, table)
         found.notes += remarks.on_reading(self.parsed.formulas, text.derived)
         return replace(text, notes=found.notes, mends=found.mends)
@@ -178,6 +182,17 @@ class _Assembler:
             self.text.values[name] = value
         parameters = self.text.values.keys() - set(self.compartments)
         limits.require(len(parameters), limits.PARAMETERS, "parameters", "model")
+
+    def take_other_species(self, renamed: dict[str, Expression]) -> None:
+        text = self.text
+        for name in self.found.species:
+            if name in self.compartments or name not in self.parsed.known:
+                continue
+            meant = renamed.get(name, name)
+            if meant not in text.values and meant not in text.definitions:
+                meant = self.quantities.at_start(name, self.found.line_of(name))
+            text.other_species[name] = meant
+        limits.require(len(text.other_species), limits.PARAMETERS, "unmoved species", "model")
 
 
 def _as_text(tree: Expression) -> str:

@@ -118,6 +118,9 @@ class Formulas:
         return tree
 
     def _tree(self, text: str) -> Expression:
+        for name in functions.UNSUPPORTED:
+            if name not in self.calls and re.search(rf"\b{name} ?\(", text):
+                raise functions.unsupported(name)
         remainders = self.formal and re.search(r"% ?[\w(]", text)
         marked = text.replace("%", f"*{_REMAINDER}*") if remainders else text
         tree = trees.bounded(expression.parse(marked, self.calls))

@@ -12,6 +12,12 @@ Call = Callable[..., Expression]
 INCOMPLETE = "A piecewise formula has no value for when none of its conditions holds, so it is 0."
 CONSTANTS = {"pi": math.pi, "exponentiale": math.e, "avogadro": 6.02214179e23}
 CONSTANTS |= {"true": 1.0, "True": 1.0, "false": 0.0, "False": 0.0}
+# Refused by name, since they would otherwise be taken for a product that lacks its *.
+UNSUPPORTED = ("rateOf", "delay")
+
+
+def unsupported(name: str) -> ExpressionError:
+    return ExpressionError(f"it uses the function {name}, which is not supported.")
 
 
 def _taking(name: str, counts: tuple[int, ...], build: Call) -> Call:

@@ -19,8 +19,7 @@ _MOST_EVENTS = 100
 
 
 def _compartments(found: Declarations) -> list[str]:
-    """In the order of their starts. A species that is placed in a volume counts, flows or none."""
-    placed = [name for name in found.species if name in found.places and name not in found.rules]
+    """In the order of their starts. A species that nothing moves, such as a total, is a value."""
     moved = [name for name in found.reacting if name not in found.boundary]
     for name in moved:
         if name in found.derivatives:
@@ -33,8 +32,7 @@ def _compartments(found: Declarations) -> list[str]:
                 found.rules[name].line,
                 f"{name} is a compartment, so its flows decide it. Give its start with =.",
             )
-    idle = [name for name in placed if name not in found.boundary and name not in found.constants]
-    members = dict.fromkeys([*found.derivatives, *moved, *idle])
+    members = dict.fromkeys([*found.derivatives, *moved])
     if not members:
         raise fault(1, "the model has no flow. Write one, as in S -> I; k*S or dS/dt = -k*S.")
     limits.require(len(members), limits.COMPARTMENTS, "compartments", "model")
@@ -70,13 +68,14 @@ class ParsedText:
         self.quantities = Quantities(found, self.compartments, values, rules)
 
     def fill_in_values(self) -> None:
-        """Volumes and boundary species have defaults. Infinity and NaN count as no value."""
+        """Volumes and unmoved species have defaults. Infinity and NaN count as no value."""
         found = self.found
         given = {*self.compartments, *found.values, *found.rules}
         for name, value in list(found.values.items()):
             if _NO_NUMBER.fullmatch(value.text) and value.text.lstrip("-") not in given:
                 del found.values[name]
-        for name in sorted((found.volumes | found.boundary) - given):
+        placed = found.places.keys() & found.species
+        for name in sorted((found.volumes | found.boundary | placed) - given):
             found.values[name] = Formula("1" if name in found.volumes else "0", 1)
 
     def drop_unit_volumes(self) -> None:

@@ -30,6 +30,14 @@ _LEAVES: dict[int, Expression] = {
 }
 
 
+def _is_stub(definition: Any) -> bool:
+    annotation = definition.getAnnotationString()
+    if "sbml.org/annotations/distribution" in annotation:  # its body is the mean, not a draw
+        return True
+    body = definition.getBody()
+    return body is not None and body.isNaN()
+
+
 class MathReader:
     """`meanings` has what stands for a name, where that is not the name itself."""
 
@@ -66,6 +74,9 @@ class MathReader:
             definition = self.functions.pop(name, None)
             if definition is None:
                 raise ExpressionError(f"the function {name} is not defined.")
+            # Before level 3 had them, rateOf and random draws were stubs that an annotation names.
+            if _is_stub(definition):
+                raise functions.unsupported(name)
             count = definition.getNumArguments()
             arguments = tuple(definition.getArgument(at).getName() for at in range(count))
             slots = tuple(f"#{at}" for at in range(count))
@@ -87,4 +98,4 @@ class MathReader:
         except ExpressionError as error:
             if "is not a function" not in str(error):
                 raise
-            raise ExpressionError(f"it uses the function {name}, which is not supported.") from None
+            raise functions.unsupported(name) from None

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Self
 
+from models.analysis.other_species import other_species
 from models.analysis.sensitivity import Sampling
 from models.analysis.trajectory import trajectory
 from models.base import limits
@@ -62,9 +63,10 @@ class TrajectoryRequest(Analysis):
     def answer(self) -> Answer:
         scenario, model = self.scenario, self.scenario.model
         run = trajectory(scenario, self.times) if self.times else trajectory(scenario)
+        series = by_compartment(model, run.states) | other_species(scenario, run)
         return Answer(
-            {"t": run.t, "series": by_compartment(model, run.states), "solver": scenario.method},
-            lambda: ResultTable(["t", *model.compartment_names], rows_of(run.t, run.states)),
+            {"t": run.t, "series": series, "solver": scenario.method},
+            lambda: ResultTable(["t", *series], rows_of(run.t, *series.values())),
             run.warnings,
             scenario,
         )

@@ -1,5 +1,6 @@
 """Antimony and SBML, read and written, against libRoadRunner and Antimony's own library."""
 
+import csv
 import html
 import io
 import json
@@ -90,6 +91,72 @@ def test_the_api_opens_a_model_file_and_runs_its_link(api):
     answer = api("open.json", data=(io.BytesIO(COPASI_STYLE.encode()), "model.xml"))
     series = api(f"{answer['model']}/trajectory.json?{answer['query']}&times=0,60")["series"]
     assert series["R"] == close_to(roadrunner_states(COPASI_STYLE, "R", (0, 60))[:, 0])
+
+
+UNMOVED = """
+    compartment town = 2
+    species S in town, E in town, I in town, R in town, N in town, Empty in town
+    species $Ill in town, $Ratio in town, $Sink in town, $Clinics in town, $Twice in town
+    S -> E; town*b*S*I/N
+    E -> I; town*E/3
+    I -> R; town*g*I
+    R -> Sink; town*R/500
+    Ill := b*(E + I) + time; Ratio := R/(R + E)
+    Opening: at time > 22: Clinics = 5
+    S = 990; E = 0; I = 10; R = 0; N = 1000; Empty = 0; Sink = 7; Clinics = 1; Twice = 2*b
+    b = 0.3; g = 0.1
+"""
+
+
+def test_every_species_is_reported_whether_or_not_flows_move_it(api):
+    rewritten, sbml = through_antimony(UNMOVED)
+    names = ("S", "E", "I", "R", "N", "Empty", "Ill", "Ratio", "Sink", "Clinics", "Twice")
+    expected = roadrunner_states(sbml, names)
+    for content in (UNMOVED, rewritten, sbml):
+        text = opened(content).model.text
+        series = api("custom/trajectory.json", model=text, times=",".join(map(str, TIMES)))[
+            "series"
+        ]
+        assert series.keys() == set(names)
+        assert series["Ratio"][0] is None  # 0/0
+        for name, course in zip(names, expected.T, strict=True):
+            assert series[name][1:] == close_to(course[1:]), name
+
+
+def test_a_species_with_a_rule_follows_sliders_and_interventions(client):
+    fields = {"model": UNMOVED, "times": "0,20", "b": "0.5", "change": "10:b:0"}
+    table = client.post("/api/custom/trajectory.csv", data=fields).text.lstrip("\ufeff")
+    first, last = csv.DictReader(table.splitlines())
+    assert (float(first["Ill"]), first["Ratio"], float(last["Ill"])) == (5, "", 20)
+
+
+def test_a_total_that_nothing_moves_is_not_counted_among_the_people(api):
+    model = typed(UNMOVED).model
+    assert (model.compartment_names, model.affected) == (("S", "E", "I", "R"), ("E", "I"))
+    answer = api("custom/answer.json", model=UNMOVED.replace("Opening", "#"))
+    assert answer["R0"] == pytest.approx(0.3 / 0.1, rel=0.011)
+
+
+@pytest.mark.parametrize(("start", "shares"), [(1, True), (0.99997, True), (1.01, False)])
+def test_starts_that_sum_to_1_but_for_rounding_are_shares(start, shares):
+    assert typed(f"S -> I; S*I\nS = {start}; I = 2e-6").model.shares is shares
+
+
+@pytest.mark.parametrize(
+    ("name", "annotation", "body"),
+    [("rateOf", "symbols", "<notanumber/>"), ("RNORMAL", "distribution", "<ci>a</ci>")],
+)
+def test_a_function_that_only_stands_for_another_is_refused_by_name(name, annotation, body):
+    mathml = '<math xmlns="http://www.w3.org/1998/Math/MathML">'
+    stub = (
+        f'<functionDefinition id="{name}"><annotation><{annotation} xmlns="http://sbml.org/'
+        f'annotations/{annotation}"/></annotation>{mathml}<lambda><bvar><ci>a</ci></bvar>{body}'
+        "</lambda></math></functionDefinition></listOfFunctionDefinitions>"
+    )
+    unused = COPASI_STYLE.replace("</listOfFunctionDefinitions>", stub)
+    assert np.array_equal(states(opened(unused)), states(opened(COPASI_STYLE)))
+    with pytest.raises(InputError, match=f"function {name}, which is not supported"):
+        opened(unused.replace("<ci>I</ci>", f"<apply><ci>{name}</ci><ci>I</ci></apply>"))
 
 
 @pytest.mark.parametrize("sample", STORED_TEXTS, ids=lambda sample: sample["kind"])
@@ -183,7 +250,8 @@ def test_the_editor_keeps_events():
         ("E: at 2 after time > 9: beta = I/1000", "event E keeps changing values"),
         ("0 = S + I - z", "algebraic rule"),
         ("Chance: I -> S; uniform(0, 1)*I", "uniform"),
-        ("Late: I -> S; delay(I, 3)", "delay"),
+        ("Late: I -> S; delay(I, 3)", "function delay, which is not supported"),
+        ("Peak: at rateOf(I) < 0: beta = 0", "function rateOf, which is not supported"),
         ("compartment c = 1; c' = 0.1; species S in c", "volume c changes"),
     ],
 )
