@@ -23,6 +23,7 @@ _WORDS = ("and", "or", "not")
 _COMMON_FUNCTIONS = ("exp", "log", "ln", "sqrt", "sin", "cos", "min", "max")
 _UNITS = "dimensionless item mole litre liter metre meter second gram kilogram"
 _LONGEST_PRODUCT = 40
+_MOST_TOKENS = 3 * limits.EXPRESSION_SIZE  # with a pair of brackets to each symbol
 _REMAINDER = "__remainder_of_division__"
 
 
@@ -95,7 +96,7 @@ class Formulas:
         try:
             text = self._without_units(formula.text)
             # What is too long already is refused without the work of spelling it out.
-            spell = self.printed and len(_TOKEN.findall(text)) <= limits.EXPRESSION_SIZE
+            spell = self.printed and len(_TOKEN.findall(text)) <= _MOST_TOKENS
             tree = self._tree(self._spelled_out(text) if spell else text)
             if "pi" in self.meanings and "pi" in expression.names(tree):
                 seasonal = re.search(r"\b(?:sin|cos)\b", text)

@@ -63,9 +63,11 @@ class _Parser:
         self.tokens = _TOKEN.findall(text)
         self.position = 0
         self.depth = 0
-        if len(self.tokens) > limits.EXPRESSION_SIZE:
+        # Brackets add nothing to the tree, and Antimony's library writes many needless ones.
+        size = len(self.tokens) - self.tokens.count("(") - self.tokens.count(")")
+        if size > limits.EXPRESSION_SIZE:
             raise ExpressionError(
-                f"the expression has {len(self.tokens)} symbols; the limit is "
+                f"the expression has {size} symbols; the limit is "
                 f"{limits.EXPRESSION_SIZE}. Name parts of it with :=."
             )
 

@@ -93,6 +93,13 @@ def test_the_api_opens_a_model_file_and_runs_its_link(api):
     assert series["R"] == close_to(roadrunner_states(COPASI_STYLE, "R", (0, 60))[:, 0])
 
 
+def test_brackets_that_antimony_adds_do_not_make_a_formula_too_long():
+    weeks = " + ".join(f"piecewise(1, time - lag > {week}*span, 0)" for week in range(52))
+    text = f"S -> I; weeks*S/2000\nweeks := {weeks}\nlag = 0.3; span = 1.1; S = 9; I = 1"
+    rewritten, sbml = through_antimony(text)
+    assert states(opened(rewritten), "SI") == close_to(roadrunner_states(sbml, "SI"))
+
+
 UNMOVED = """
     compartment town = 2
     species S in town, E in town, I in town, R in town, N in town, Empty in town
