@@ -99,15 +99,17 @@ class _Headline(_FromContext):
             "affected": scenario.model.affected,
             "text": f"{shown.lead} {shown.reason}".strip(),
         }
+        warnings = [*shown.cautions, *filter(None, [final.reason])]
         row = json | {"affected": " ".join(scenario.model.affected)}
         if cycle := ending.cycle:
             json["cycle"] = {"period": cycle.period, "low": cycle.low, "high": cycle.high}
             row |= json["cycle"]
         if scenario.model.system.depends_on_time:
+            moment = scenario.clock.at(scenario.t_end)
+            warnings += [f"R0 is that of the rates {moment}."] if final.r0 is not None else []
             with suppress(SolveError):  # the text says so
                 level = trajectory(scenario).states[-1] @ scenario.model.focus_weights
                 json["horizon"] = {"time": scenario.t_end, "level": float(level)}
-        warnings = [*shown.cautions, *filter(None, [final.reason])]
         return Answer(json, lambda: ResultTable(list(row), [list(row.values())]), warnings)
 
 

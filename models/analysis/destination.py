@@ -126,6 +126,8 @@ class _Follower:
         duration, failures = self._first_stretch(), 0
         for _ in range(_MOST_STRETCHES):
             budget.check()
+            if self.elapsed * self.run.pace * self.run.floor > 1e-9 * self.size:
+                break  # the trickle would begin to count
             duration = min(duration, self.longest, self._time_to_swell())
             self.began_at = self.run.state * self.run.living
             try:

@@ -12,6 +12,7 @@ from models.model import Model
 
 # A total counts as conserved if its net flow is below this share of its gross flows.
 _BALANCED = 1e-12
+_FEWER = (1e-4, 1e-8, 1e-12)  # times the usual probes
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +80,10 @@ def _typical_structure(model: Model, zero: tuple[bool, ...]) -> Structure:
 @lru_cache(maxsize=64)
 def _structure(model: Model, values: Values, time: float = 0.0) -> Structure:
     probes, size, system = _probes(model), len(model.compartments), model.system.at(time)
-    rates = np.nan_to_num(system.rates()(probes, values), posinf=0, neginf=0)
+    # A rate such as exp(-total) underflows among many people, and would pass for no rate at all.
+    spread = np.vstack([probes, *(probes[:2] * scale for scale in _FEWER)])
+    rates = np.nan_to_num(system.rates()(spread, values), posinf=0, neginf=0)
+    rates /= np.abs(rates).max(axis=1, keepdims=True, initial=1e-300)
     gradients = system.rate_gradients()(probes[:2], values)
     moves = model.stoichiometry[:, rates.any(axis=0)]
     _, labels = connected_components(moves @ moves.T != 0, directed=False)
@@ -87,7 +91,7 @@ def _structure(model: Model, values: Values, time: float = 0.0) -> Structure:
 
     # In a closed group nothing can grow for ever, and its total says where everybody ends up.
     opened = np.array([moves[groups[label]].sum(axis=0).any() for label in labels])
-    unread = ~gradients.any(axis=(0, 1))
+    unread = ~system.rate_gradients()(spread[-2 * len(_FEWER) - 1 :], values).any(axis=(0, 1))
     tallies = opened & unread & ~(moves < 0).any(axis=1) & ~model.affected_mask
     conserved, pivots = _conserved_totals(model, rates, ~tallies)
     laws = np.vstack([conserved, np.eye(size)[tallies]])

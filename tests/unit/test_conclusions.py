@@ -329,3 +329,10 @@ def test_without_an_r0_sensitivity_ranks_the_level_at_the_horizon(ask):
     answer = ask("sensitivity", UNPROMPTED, samples=60)
     assert answer["of"] == "end"
     assert answer["prcc"]["g"]["value"] < -0.9 < 0.9 < answer["prcc"]["a"]["value"]
+
+
+def test_a_total_that_feeds_back_is_no_mere_tally(ask):
+    """Among a billion people, exp(-C) is zero to a computer at any likely state."""
+    text = "S -> I; 2*exp(-C/100)*S*I/1e9\nI -> S; I\n-> C; I\nS = 1e9; I = 1"
+    answer = ask("answer", text, affected="I")
+    assert (answer["kind"], answer["R0"]) == ("dies-out", approx(2))
