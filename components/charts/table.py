@@ -25,7 +25,7 @@ def chart_table(chart: Chart) -> ResultTable:
     columns = [*table.columns[:at], "Date", f"Model time ({clock.unit})", *table.columns[at + 1 :]]
     dates = (clock.date_at(cast(float, row[at])) for row in table.rows)
     rows = [
-        [*row[:at], day and day.isoformat(), *row[at:]]
+        [*row[:at], day.isoformat() if day else None, *row[at:]]
         for row, day in zip(table.rows, dates, strict=True)
     ]
     return ResultTable(columns, rows)

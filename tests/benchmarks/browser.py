@@ -30,10 +30,11 @@ _WATCH = """() => {
         return moments;
     });
 }"""
-_UNTIL_ALL_ARE_PAINTED = """() => new Promise((resolve) => {
+_UNTIL_ALL_ARE_PAINTED = """() => new Promise((resolve, reject) => {
     const look = () => {
         const firsts = paints.map((moments) => moments.find((at) => at > pressed));
         if (firsts.every(Boolean)) resolve(Math.max(...firsts) - pressed);
+        else if (performance.now() > pressed + 60000) reject(new Error("Nothing was drawn."));
         else setTimeout(look, 100);
     };
     setTimeout(look, 100);
