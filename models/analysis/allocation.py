@@ -12,7 +12,6 @@ from itertools import product
 
 import numpy as np
 from scipy.optimize import minimize
-from scipy.stats import qmc
 
 from models.analysis.goals import Goal
 from models.analysis.sensitivity import Sampling, sampled_scenarios
@@ -126,6 +125,8 @@ class _Search:
 
     def explore(self, total: float, mixes: int, polished: int) -> None:
         reach = np.minimum(self.costs, total)
+        from scipy.stats import qmc  # slow to import
+
         spread = qmc.Halton(len(reach), scramble=False).random(mixes) * reach
         # Most best plans spend everything, so each mix is tried stretched to the budget too.
         stretched = spread * total / spread.sum(axis=1, keepdims=True).clip(1e-300)
