@@ -6,10 +6,12 @@ BIN := .venv/bin
 run: .venv/runtime
 	$(BIN)/gunicorn app:server
 
+# The import compiles the solvers once, before the two test processes both would.
 test: .venv/development
 	tests/install_browser.sh $(BIN)/python
 	npm test
-	$(BIN)/pytest $(TESTS)
+	$(BIN)/python -c 'import app'
+	$(BIN)/pytest -n 2 --dist loadfile $(TESTS)
 
 lint: .venv/development node_modules/.package-lock.json
 	$(BIN)/ruff check .
