@@ -10,6 +10,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from components.markup.glossary import ANY_TERM, TERMS
+from models.base import budget
 from models.base.numbers import exact, rounded
 
 _SUBSCRIPT = re.compile(r"(?<![\w.])([A-Za-zΑ-ω])_([A-Za-z0-9α-ω]+)\b|\b(R)([0c])\b")
@@ -80,7 +81,9 @@ _environment.filters |= {
 
 
 def render(template: str, /, **values: Any) -> Markup:
-    return Markup(_environment.get_template(template).render(values).strip())
+    with budget.once():
+        compiled = _environment.get_template(template)
+    return Markup(compiled.render(values).strip())
 
 
 def attributes(**named: str) -> dict[str, Any]:

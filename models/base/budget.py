@@ -9,6 +9,7 @@ from typing import TypeVar
 
 T = TypeVar("T")
 HEARTBEAT_SECONDS = 0.1
+_GRACE_SECONDS = 0.3
 
 
 class OutOfTime(BaseException):
@@ -22,6 +23,7 @@ class _Budget:
     done: float | None = None
     next_report: float = 0.0
     counting: bool = False
+    grace: float = _GRACE_SECONDS
 
 
 _current: ContextVar[_Budget | None] = ContextVar("budget", default=None)
@@ -47,6 +49,20 @@ def check() -> None:
     if budget.report and now >= budget.next_report:
         budget.next_report = now + HEARTBEAT_SECONDS
         budget.report(budget.done)
+
+
+@contextmanager
+def once() -> Iterator[None]:
+    """For work that later jobs are spared, such as compiling. Within limits, it is not counted.
+
+    A model's first chart would otherwise look long, and wait for a helper process to start.
+    """
+    began = time.thread_time()
+    yield
+    if budget := _current.get():
+        spared = min(time.thread_time() - began, budget.grace)
+        budget.grace -= spared
+        budget.deadline += spared
 
 
 def expect_long() -> None:

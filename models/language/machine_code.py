@@ -114,7 +114,8 @@ def machine_code(listing: Listing) -> MachineCode:
     slot = _slot(listing.digest)
     if not slot:
         budget.check()
-        slot.append(MachineCode(listing))
+        with budget.once():
+            slot.append(MachineCode(listing))
     return slot[0]
 
 

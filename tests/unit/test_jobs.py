@@ -70,3 +70,16 @@ def test_a_waiting_job_leaves_the_queue_when_its_client_has_gone(client, monkeyp
     response = client.get("/api/relapse/workbook.xlsx", environ_overrides=environ)
     assert "connection was closed" in response.json["error"]
     assert jobs._admitted.acquire(blocking=False)
+
+
+def test_work_that_is_done_once_is_spared_only_within_limits(monkeypatch):
+    clock = iter([0.0, 0.0, 0.25, 0.3, 0.3, 0.55, 0.55])
+    monkeypatch.setattr(budget.time, "thread_time", lambda: next(clock))
+    with budget.limited(0.15):
+        with budget.once():
+            pass
+        budget.check()
+        with budget.once():
+            pass
+        with pytest.raises(budget.OutOfTime):
+            budget.check()
