@@ -48,6 +48,8 @@ def _priced(inputs: Inputs, entry: str) -> html.Li:
 
 def lever_form(inputs: Inputs) -> Children:
     model = inputs.model
+    if not model.levers:
+        return []
     names = {
         item.name: f"{(not model.text and item.lever) or item.label.lower()} {item.symbol}".strip()
         for item in model.levers

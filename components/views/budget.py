@@ -12,6 +12,7 @@ from components.text.plans import GoalWords
 from components.views.base import Content, Context, Option, View
 from models.analysis.allocation import Allocation, Budget, steepest_stretch
 from models.analysis.goals import GOALS
+from models.analysis.levers import require_levers
 from models.analysis.timing import limited_changes, starting_at, timing
 from models.base.fields import Number
 from models.base.numbers import exact, round_up, rounded
@@ -142,6 +143,7 @@ def _add_timing(content: Content, context: Context, scenario: Scenario, words: G
 
 
 def draw(context: Context) -> Content:
+    require_levers(context.model)
     words = GoalWords(context.scenario, context.units, GOAL.read(context.query))
     content = Content(lead=render("budget.html"))
     scenario = context.scenario

@@ -4,7 +4,7 @@ from components.forms.edit import Edit
 from components.markup import render
 from components.text.labels import capitalised
 from components.text.verdict import r0_text
-from components.views.base import Content, Context, Option, View, has_parameters, moment_option
+from components.views.base import Content, Context, Option, View, moment_option
 from models.analysis.levers import Requirement, present_time
 from models.base.numbers import percent, rounded
 from models.base.query import page_link
@@ -86,7 +86,7 @@ def draw(context: Context) -> Content:
 
 def _applies(scenario: Scenario) -> bool:
     """A model that changes with time has no long run to end."""
-    return has_parameters(scenario) and not scenario.model.system.depends_on_time
+    return bool(scenario.model.levers) and not scenario.model.system.depends_on_time
 
 
 VIEW = View("levers", "What would it take?", draw, options, applies=_applies)

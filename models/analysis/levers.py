@@ -15,7 +15,7 @@ from models.analysis.reproduction import Threshold, find_threshold
 from models.base import budget, limits
 from models.base.cache import cached
 from models.errors import NotApplicableError
-from models.model import Parameter
+from models.model import Model, Parameter
 from models.scenario import Scenario
 from models.scenario.changes import Change
 
@@ -67,13 +67,17 @@ def with_lever(scenario: Scenario, time: float, name: str, value: float) -> Scen
     return replace(scenario, changes=(*past, Change(time, name, value)))
 
 
-@cached
-def what_it_takes(scenario: Scenario, time: float) -> Levers:
-    model = scenario.model
+def require_levers(model: Model) -> None:
     if not model.levers:
         raise NotApplicableError(
             "This model has no parameter that could be moved, other than births and deaths."
         )
+
+
+@cached
+def what_it_takes(scenario: Scenario, time: float) -> Levers:
+    model = scenario.model
+    require_levers(model)
     if model.system.depends_on_time:
         raise NotApplicableError(
             "This model changes with time, so it has no one long run in which addiction could "

@@ -33,8 +33,8 @@ INAPPLICABLE = {
     | {
         "phase": "needs two compartments",
         "regimes": "needs two parameters",
-        "sensitivity": "R0 is not defined",
         "levers": "no parameter that could be moved",
+        "budget": "no parameter that could be moved",
     },
     "no parameter": NO_PAPER
     | {
@@ -42,8 +42,9 @@ INAPPLICABLE = {
         "regimes": "needs two parameters",
         "sensitivity": "no parameter to vary",
         "levers": "no parameter that could be moved",
+        "budget": "no parameter that could be moved",
     },
-    "imported cases": NO_PAPER | {"sensitivity": "R0 is not defined"},
+    "imported cases": NO_PAPER,
 }
 
 
