@@ -15,6 +15,7 @@ function triggers() {
  */
 const page = (() => {
   const JOB_PATIENCE_MS = 500; // an older long job gives way to a newer edit
+  const TEXT_PAUSE_MS = 300; // in a drag; each update costs Dash more than drawing a chart does
 
   /** @type {Config} */
   let config;
@@ -24,7 +25,11 @@ const page = (() => {
   const shown = /** @type {Record<string, string>} */ ({});
   /** Values that a reply has set, which Dash reports as if the user had. */
   const echoes = new Map();
-  const updates = /** @type {Reply["updates"]} */ ([]);
+  /** Not yet applied, by component and props. @type {Map<string, Reply["updates"][0]>} */
+  const updates = new Map();
+  let updatedAt = 0;
+  let updateTimer = 0;
+  let askedByDrag = false;
   let gestures = 0;
   let askedGesture = 0;
 
@@ -34,6 +39,7 @@ const page = (() => {
   const gate = createGate({
     send(serial, events) {
       askedGesture = events.at(-1)?.gesture ?? 0;
+      askedByDrag = events.every((event) => event.dragged);
       dash_clientside.set_props("ask", { data: { visit, shown: { ...shown }, events, serial } });
     },
     isReachable: () =>
@@ -67,7 +73,11 @@ const page = (() => {
   }
 
   function applyUpdates() {
-    for (const [id, props] of updates.splice(0)) {
+    clearTimeout(updateTimer);
+    updatedAt = performance.now();
+    const due = [...updates.values()];
+    updates.clear();
+    for (const [id, props] of due) {
       if (!propsOf(id) || ("value" in props && gate.hasNewer(id))) continue;
       if ("value" in props) echoes.set(dash_component_api.stringifyId(id), props.value);
       dash_clientside.set_props(id, props);
@@ -77,8 +87,15 @@ const page = (() => {
 
   /** Charts that are already there are painted first, ahead of the text. @param {Reply} reply */
   function show(reply) {
-    updates.push(...reply.updates);
+    for (const [id, props] of reply.updates) {
+      const key = JSON.stringify([id, Object.keys(props)]);
+      updates.delete(key); // the newer goes last
+      updates.set(key, [id, props]);
+    }
+    const pause = askedByDrag ? updatedAt + TEXT_PAUSE_MS - performance.now() : 0;
+    clearTimeout(updateTimer);
     if (reply.mounted || !reply.charts || document.hidden) applyUpdates();
+    else if (pause > 0) updateTimer = setTimeout(applyUpdates, pause);
     else requestAnimationFrame(() => setTimeout(applyUpdates));
     if (reply.charts) charts.show(reply.charts, reply.mounted);
     if (reply.copy) copy(reply.copy);
@@ -152,7 +169,7 @@ const page = (() => {
   window.dash_clientside = { ...window.dash_clientside, page: { start, onInput } };
 
   return {
-    isIdle: () => Boolean(config) && gate.isIdle() && !longJob.key() && !updates.length,
+    isIdle: () => Boolean(config) && gate.isIdle() && !longJob.key() && !updates.size,
 
     /** For what a chart reports. @type {typeof note} */
     report(id, value, dragged) {

@@ -103,6 +103,8 @@ def chromium():
     """The system's Chromium, or the one that CHROMIUM names, or else Playwright's own."""
     path = os.environ.get("CHROMIUM") or shutil.which("chromium")
     quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+    # Each window would otherwise start two more processes, to draw an address bar.
+    quiet.append("--disable-features=InitialWebUI,WebUIOmniboxPopup,WebUIOmniboxAimPopup")
     with sync_playwright() as playwright:
         # Pages are painted in software, which is far quicker than an emulated graphics card.
         arguments = [*quiet, "--disable-gpu", "--enable-unsafe-swiftshader"]

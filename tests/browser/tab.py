@@ -27,11 +27,10 @@ _LOST_CONTACT = ("Failed to load resource", "the server did not respond")
 class Tab:
     patience = 90  # seconds
 
-    def __init__(self, browser, url, width=1366, height=768, **options):
+    def __init__(self, window, url, width=1366, height=768):
         self.url, self.problems = url, []
-        self.page = browser.new_context(
-            viewport={"width": width, "height": height}, **options
-        ).new_page()
+        self.page = window.new_page()
+        self.page.set_viewport_size({"width": width, "height": height})
         self.page.set_default_timeout(1000 * self.patience)
         self.page.on("pageerror", lambda error: self.problems.append(str(error)))
         self.page.on(
