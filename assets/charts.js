@@ -22,13 +22,11 @@ const charts = (() => {
     if (!card.box || !card.width) return;
     const dark = document.documentElement.dataset.mantineColorScheme === "dark";
     const theme = config.themes[dark ? "dark" : "light"];
-    const { least, ...figure } = fitFigure(card, card.width, card.height, theme);
+    const { least, ...figure } = fitFigure(card, card.width, card.height, theme, quickly);
     const plot = plotOf(card);
     const isDrawn = card.drawn && plot?.data === card.drawn.data;
-    if (quickly && card.drawn && isDrawn && quickDraw(plot, card.drawn, figure)) {
-      card.behind = setTimeout(() => draw(card), CATCH_UP_MS);
-      return;
-    }
+    if (quickly) card.behind = setTimeout(() => draw(card), CATCH_UP_MS);
+    if (quickly && card.drawn && isDrawn && quickDraw(plot, card.drawn, figure)) return;
     card.box.style.minHeight = least ? `${least}px` : "";
     card.drawn = figure;
     dash_clientside.set_props({ graph: card.chart.id }, { figure });

@@ -19,10 +19,10 @@ const fitFigure = (() => {
 
   /**
    * Round limits for an axis. They are kept through most moves of a slider, which is easier to
-   * follow and lets quick_draw.js do the drawing.
-   * @type {(axis: any, traces: Trace[], letter: "x" | "y", earlier?: number[]) => number[] | undefined}
+   * follow and lets quick_draw.js do the drawing. They shrink once the lines fill less than `least`.
+   * @type {(axis: any, traces: Trace[], letter: "x" | "y", least: number, earlier?: number[]) => number[] | undefined}
    */
-  function roundRange(axis, traces, letter, earlier) {
+  function roundRange(axis, traces, letter, least, earlier) {
     if (axis.type !== "linear" || traces.some((trace) => trace.type !== "scatter")) return;
     let low = axis.rangemode === "tozero" ? 0 : Infinity;
     let high = -Infinity;
@@ -34,7 +34,7 @@ const fitFigure = (() => {
     if (!(high - low > 1e-5 * Math.abs(high))) return;
     if (earlier) {
       const fits = earlier[0] <= low && high <= earlier[1];
-      if (fits && high - low > 0.5 * (earlier[1] - earlier[0])) return earlier;
+      if (fits && high - low > least * (earlier[1] - earlier[0])) return earlier;
       // What has just outgrown its axis is likely to grow further.
       if (high > earlier[1]) high += 0.2 * (high - low);
     }
@@ -95,9 +95,10 @@ const fitFigure = (() => {
     return { domains, height, least, labelGap: labelled ? labelGap : Infinity };
   }
 
-  /** @type {(card: Card, width: number, room: number, theme: Theme) => Figure & { least: number }} */
-  return (card, width, room, theme) => {
+  /** @type {(card: Card, width: number, room: number, theme: Theme, moving?: boolean) => Figure & { least: number }} */
+  return (card, width, room, theme, moving = false) => {
     const { chart } = card;
+    const fill = moving ? 0.1 : 0.5;
     /** @type {Figure} */
     const { data, layout } = painted(chart.figure, theme);
     if (card.dot) data.push({ ...painted(chart.dot, theme), x: [card.dot[0]], y: [card.dot[1]] });
@@ -120,7 +121,8 @@ const fitFigure = (() => {
       const [x, y] = /** @type {const} */ (["x", "y"]).map((letter) => {
         const name = `${letter}axis${number}`;
         const axis = layout[name];
-        card.rounded[name] = axis.range ?? roundRange(axis, traces, letter, card.rounded[name]);
+        card.rounded[name] =
+          axis.range ?? roundRange(axis, traces, letter, fill, card.rounded[name]);
         const range = card.zoom[name] ?? card.locked?.[name] ?? card.rounded[name];
         return Object.assign(axis, { domain: domain[letter], range, autorange: !range });
       });

@@ -140,15 +140,12 @@ const page = (() => {
   }
 
   function onInput() {
-    let reply = null;
     for (const { name, id, value } of triggers()) {
       const isEcho = echoes.has(name) && echoes.get(name) === value;
       echoes.delete(name);
-      if (id === "reply") reply = value;
-      else if (isEcho || value === null || value === undefined) continue;
-      else note(id, id.form ? entriesOf(id.form) : value, Boolean(id.slider));
+      if (isEcho || value === null || value === undefined) continue;
+      note(id, id.form ? entriesOf(id.form) : value, Boolean(id.slider));
     }
-    if (reply) receive(reply);
     gate.flush();
   }
 
@@ -169,6 +166,7 @@ const page = (() => {
   window.dash_clientside = { ...window.dash_clientside, page: { start, onInput } };
 
   return {
+    receive,
     isIdle: () => Boolean(config) && gate.isIdle() && !longJob.key() && !updates.size,
 
     /** For what a chart reports. @type {typeof note} */

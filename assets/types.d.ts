@@ -127,4 +127,5 @@ declare var Plotly: { downloadImage(figure: Figure, options: object): Promise<st
 declare var React: {
   createElement(type: string, props: object, ...children: unknown[]): unknown;
   useMemo<T>(make: () => T, dependencies: unknown[]): T;
+  useLayoutEffect(effect: () => void, dependencies: unknown[]): void;
 };

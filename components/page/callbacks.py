@@ -1,10 +1,10 @@
-"""From the controls to the charts, in two callbacks.
+"""From the controls to the charts.
 
     sliders, boxes, menus, tabs, forms -> page.onInput -> "ask" -> update_page -> "reply"
-                                               ^-----------------------------------'
 
-The clientside one writes "ask" only while no request is out (assets/gate.js), so a drag redraws as
-fast as the server answers and its last value always wins. It also draws the reply's charts.
+The clientside callback writes "ask" only while no request is out (assets/gate.js), so a drag redraws as
+fast as the server answers and its last value always wins. The page's script then draws
+the reply's charts.
 """
 
 from typing import Any
@@ -28,9 +28,14 @@ Json = dict[str, Any]
 clientside_callback(
     ClientsideFunction("page", "start"), Output("link", "data"), Input("page-config", "data")
 )
+# Sliders have a callback to themselves, so that a drag does not make Dash gather every other input.
 clientside_callback(
     ClientsideFunction("page", "onInput"),
     Input({"slider": ALL}, "value"),
+    prevent_initial_call=True,
+)
+clientside_callback(
+    ClientsideFunction("page", "onInput"),
     Input({"box": ALL}, "value"),
     Input({"option": ALL, "clears": ALL, "entry": ALL}, "value"),
     Input({"choice": ALL}, "value"),
@@ -40,7 +45,6 @@ clientside_callback(
     Input({"prose": ALL}, "followed"),
     Input("pause", "checked"),
     Input("edit", "data"),
-    Input("reply", "data"),
     State({"form": ALL, "entry": ALL, "kind": ALL}, "value"),
     prevent_initial_call=True,
 )

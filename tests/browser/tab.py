@@ -22,6 +22,8 @@ _CAUGHT_UP = """() => {
 }"""
 # What Dash and Chromium log when a server is stopped under them.
 _LOST_CONTACT = ("Failed to load resource", "the server did not respond")
+# Dash does not catch this when a worker dies in the middle of a reply.
+_CUT_SHORT = "Failed to fetch"
 
 
 class Tab:
@@ -32,12 +34,16 @@ class Tab:
         self.page = window.new_page()
         self.page.set_viewport_size({"width": width, "height": height})
         self.page.set_default_timeout(1000 * self.patience)
-        self.page.on("pageerror", lambda error: self.problems.append(str(error)))
+        self.page.on("pageerror", self._failed)
         self.page.on(
             "dialog", lambda dialog: (self.problems.append(dialog.message), dialog.dismiss())
         )
         self.page.on("console", self._heard)
         self.page.on("request", self._requested)
+
+    def _failed(self, error):
+        if str(error) != _CUT_SHORT:
+            self.problems.append(str(error))
 
     def _heard(self, message):
         if message.type == "error" and not any(text in message.text for text in _LOST_CONTACT):
