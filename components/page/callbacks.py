@@ -2,9 +2,9 @@
 
     sliders, boxes, menus, tabs, forms -> page.onInput -> "ask" -> update_page -> "reply"
 
-The clientside callback writes "ask" only while no request is out (assets/gate.js), so a drag redraws as
-fast as the server answers and its last value always wins. The page's script then draws
-the reply's charts.
+The clientside callback writes "ask" only while no request is out (assets/gate.js), so a drag
+redraws as fast as the server answers and its last value always wins. "reply" is an `Inbox`, which
+hands the charts to assets/charts.js.
 """
 
 from typing import Any
