@@ -128,6 +128,12 @@ const charts = (() => {
     draw(card, true);
   }
 
+  /** The server sends once what a trace shares with the one before. @param {Trace[]} traces */
+  function fillInDittos(traces) {
+    for (const [at, trace] of traces.entries())
+      for (const key of ["x", "text"]) if (trace[key] === "ditto") trace[key] = traces[at - 1][key];
+  }
+
   /** A clientside callback that is given the chart concerned, the input's value and its id. */
   const forChart = (/** @type {(card: Card, value: any, id: any) => void} */ handle) => () => {
     for (const { id, value } of triggers()) {
@@ -196,6 +202,7 @@ const charts = (() => {
         resizing.disconnect();
       }
       for (const chart of changed) {
+        fillInDittos(chart.figure.data);
         const card = cards.get(chart.id);
         if (!card) {
           const empty = { hidden: new Set(), zoom: {}, rounded: {}, width: 0, height: 0 };

@@ -5,6 +5,7 @@ const fitFigure = (() => {
   const NARROWEST_PANEL = 270;
   const NARROWEST_LABELLED = 400; // charts.css hides an overview's legend from this width on
   const LOWEST_PANEL = 190;
+  const HEADROOM = 0.6;
 
   /** A copy in which the theme's names stand for its colours. @type {(part: any, theme: Theme) => any} */
   function painted(part, theme) {
@@ -36,7 +37,7 @@ const fitFigure = (() => {
       const fits = earlier[0] <= low && high <= earlier[1];
       if (fits && high - low > least * (earlier[1] - earlier[0])) return earlier;
       // What has just outgrown its axis is likely to grow further.
-      if (high > earlier[1]) high += 0.2 * (high - low);
+      if (high > earlier[1]) high += HEADROOM * (high - low);
     }
     const decade = 10 ** Math.floor(Math.log10((high - low) / 6));
     const step = decade * ([1, 2, 5].find((factor) => factor * decade >= (high - low) / 8) ?? 10);

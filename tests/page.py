@@ -1,10 +1,12 @@
 """A model's page without a browser: the page's callback, and the props that it has set."""
 
 import base64
+from itertools import pairwise
 
 import orjson
 from dash import stringify_id
 
+from components.charts.plotly_figure import DITTO
 from components.page import update
 from components.page.files import table_file
 from components.page.screen import to_json
@@ -47,7 +49,10 @@ class Page:
             self.props.setdefault(stringify_id(identity), {}).update(props)
         if reply.get("mounted"):
             self.charts = {}
-        self.charts |= {chart["id"]: chart for chart in reply.get("charts", ())}
+        for chart in reply.get("charts", ()):
+            self.charts[chart["id"]] = chart
+            for before, trace in pairwise(chart["figure"]["data"]):
+                trace |= {key: before[key] for key, value in trace.items() if value == DITTO}
 
     def __getitem__(self, identity):
         return self.props.get(stringify_id(identity), {})

@@ -16,6 +16,8 @@ from components.markup import subscripted
 
 Json = dict[str, Any]
 
+# Stands for the same attribute of the trace before. assets/charts.js fills it in.
+DITTO = "ditto"
 _FONT = "-apple-system, BlinkMacSystemFont, Segoe UI, Roboto, Noto Sans, Liberation Sans, Arial"
 _FONT_SIZE = 12
 _LETTER_WIDTH = 6.5  # pixels, on average, at that size
@@ -228,6 +230,17 @@ def _label_room(chart: Chart, scale: float) -> int:
     return round((22 + _LETTER_WIDTH * longest) * scale)
 
 
+def _with_dittos(drawn: Json) -> Json:
+    """Most lines of a chart share their times. Sending those once nearly halves a reply."""
+    traces = drawn["data"]
+    for trace, before in zip(traces[:0:-1], traces[-2::-1], strict=True):
+        if trace["x"].tobytes() == before["x"].tobytes():
+            trace["x"] = DITTO
+        if "text" in trace and trace["text"] == before.get("text"):
+            trace["text"] = DITTO
+    return drawn
+
+
 def for_browser(chart: Chart, scale: float = 1.0) -> Json:
     """The figure, with what assets/charts.js needs to lay it out and to answer the pointer."""
     axes = [(a.title, a.log) for panel in chart.panels for a in (panel.x, panel.y, panel.z) if a]
@@ -240,7 +253,7 @@ def for_browser(chart: Chart, scale: float = 1.0) -> Json:
     return {
         "id": chart.id,
         "description": f"{chart.title}. {chart.summary}",
-        "figure": figure(chart, scale),
+        "figure": _with_dittos(figure(chart, scale)),
         "panels": len(chart.panels),
         "columns": chart.columns,
         "scale": scale,

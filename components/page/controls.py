@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -172,6 +172,7 @@ class Control:
         )
 
 
+@lru_cache(maxsize=16)
 def structure_key(model: Model) -> str:
     """Changes whenever the controls have to be built anew."""
     return hashlib.sha256(repr((model.id, model.variant, model.text)).encode()).hexdigest()[:12]
@@ -207,7 +208,8 @@ def _horizon_unit(clock: Clock) -> str:
     return f"{clock.unit} from {clock.words(0)}" if clock.start else clock.unit or "model units"
 
 
-def control_groups(model: Model) -> dict[str, tuple[Control, ...]]:
+@lru_cache(maxsize=16)
+def control_groups(model: Model) -> Mapping[str, tuple[Control, ...]]:
     """The few that matter come first, under an empty heading."""
     h_span = (model.h / 100, model.h * 10) if model.h else (0.0, 0.0)
     groups = {

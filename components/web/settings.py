@@ -10,6 +10,7 @@ from models.base import limits
 
 # Enough that users who wait for long jobs leave threads for those who drag sliders.
 THREADS = 32
+_MEMORY_FOLDER = "/dev/shm"
 
 Network = ipaddress.IPv4Network | ipaddress.IPv6Network
 
@@ -81,4 +82,6 @@ class ServerSettings:
             "limit_request_line": limits.REQUEST_LINE,  # longer links use the fragment
             "preload_app": True,  # a replacement for a lost worker is ready at once
             "control_socket_disable": True,
+            # A worker touches a file there on every request, which a disk would slow.
+            "worker_tmp_dir": _MEMORY_FOLDER if os.access(_MEMORY_FOLDER, os.W_OK) else None,
         }

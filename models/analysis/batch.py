@@ -1,7 +1,7 @@
 """One scenario under many parameter sets and starts, solved in one compiled loop."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -42,7 +42,7 @@ class Batch:
 
 def _within_bounds(scenario: Scenario, sets: Array) -> Mask:
     """For parameter sets along the last axis, by run."""
-    low, high = np.reshape([item.bounds for item in scenario.model.parameters], (-1, 2)).T
+    low, high = np.array(scenario.model.bounds)
     return ((low <= sets) & (sets <= high)).all(axis=tuple(range(1, sets.ndim)))
 
 
@@ -132,7 +132,7 @@ def trajectories(
 ) -> tuple[Trajectory, ...]:
     """The `trajectory` of each. Those that differ only in parameters and starts go together."""
     first = scenarios[0]
-    alike = all(replace(s, values=first.values, start=first.start) == first for s in scenarios)
+    alike = len({(s.model, s.t_end, s.order, s.solver, s.h, s.changes) for s in scenarios}) == 1
     # Where the clock brings corners, each run's grid has its own.
     if not alike or (times is None and first.model.system.switches()):
         return tuple(trajectory(each, times) if times else trajectory(each) for each in scenarios)

@@ -49,11 +49,11 @@ class Parameter:
     lever: str = ""
     source: str = "the paper"
 
-    @property
+    @cached_property
     def field(self) -> str:
         return parameter_field(self.name)
 
-    @property
+    @cached_property
     def symbol(self) -> str:
         return symbol_text(self.name)
 
@@ -179,6 +179,12 @@ class Model:
     @cached_property
     def values(self) -> Values:
         return tuple(float(parameter.value) for parameter in self.parameters)
+
+    @cached_property
+    def bounds(self) -> tuple[Values, Values]:
+        """The lowest and the highest value that each parameter may take."""
+        low, high = (tuple(item.bounds[end] for item in self.parameters) for end in (0, 1))
+        return low, high
 
     @cached_property
     def start(self) -> Values:

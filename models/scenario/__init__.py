@@ -61,10 +61,15 @@ class Scenario:
 
     def __post_init__(self) -> None:
         model = self.model
-        for parameter, value in zip(model.parameters, self.values, strict=True):
-            check_range(value, *parameter.bounds, parameter.name, parameter.field)
+        # A move of a slider makes a dozen scenarios, so a message is only worded where it is due.
+        for item, value, low, high in zip(
+            model.parameters, self.values, *model.bounds, strict=True
+        ):
+            if not low <= value <= high:
+                check_range(value, low, high, item.name, item.field)
         for name, value in zip(model.compartment_names, self.start, strict=True):
-            check_range(value, 0, limits.VALUE, f"The start of {name}", f"init.{name}")
+            if not 0 <= value <= limits.VALUE:
+                check_range(value, 0, limits.VALUE, f"The start of {name}", f"init.{name}")
         check_range(self.t_end, *quantity_bounds(model, "t_end"), "The horizon", "t_end")
         check_range(self.order, *quantity_bounds(model, "order"), "The order", "order")
         if self.solver == "abm5" and self.order < 1:
@@ -105,6 +110,8 @@ class Scenario:
     @classmethod
     def from_query(cls, model: Model, query: Query) -> "Scenario":
         def read(name: str, default: float) -> float:
+            if not query.all(name):
+                return float(default)
             return query.number(name, float(default), *quantity_bounds(model, name))
 
         limits.require(len(query.all("change")), limits.CHANGES, "interventions", "change")
@@ -182,13 +189,10 @@ class Scenario:
             elif name not in ("order", "t_end"):
                 values[self.model.parameter_index(name)] = float(value)
         order = float(quantities.get("order", self.order))
-        return replace(
-            self,
-            values=tuple(values),
-            start=tuple(start),
-            t_end=float(quantities.get("t_end", self.t_end)),
-            order=order,
-            solver=self.solver if order == 1 else None,
+        t_end = float(quantities.get("t_end", self.t_end))
+        solver = self.solver if order == 1 else None
+        return Scenario(
+            self.model, tuple(values), tuple(start), t_end, order, solver, self.h, self.changes
         )
 
     def starting_from(self, starts: Mapping[str, float], keep_total: bool = False) -> "Scenario":

@@ -40,6 +40,7 @@ _UNTIL_ALL_ARE_PAINTED = """() => new Promise((resolve, reject) => {
     setTimeout(look, 100);
 })"""
 _PLOTTED = "JSON.stringify([...document.querySelectorAll('.js-plotly-plot')].map((p) => p.data))"
+_ROUNDS = 3
 # Sliders that leave none of the overview's four results in the cache.
 _OVERVIEW_SLIDERS = {
     "saturation": "pi",
@@ -122,19 +123,33 @@ def _drag(browser, url, field, seconds=2.5):
     return rate, wins
 
 
-def drags():
+def _medians(measure):
+    """By name: the median rates of a pair of drags, and whether the first's last value won.
+
+    Each round has new servers, whose caches are empty.
+    """
+    rounds = [dict(measure()) for _ in range(_ROUNDS)]
+    for name in rounds[0]:
+        first, second = zip(*(each[name] for each in rounds), strict=True)
+        rates = (statistics.median(rate for rate, _ in drags) for drags in (first, second))
+        yield name, *rates, all(wins for _, wins in first)
+
+
+def _drags_beside_the_release():
     with _both() as (browser, servers):
         for view in ("series", "phase", "sweep", "bifurcation"):
             field = "kappa" if view == "sweep" else "phi"  # one that the view cannot reuse
-            (now, wins), (before, _) = (
-                _drag(browser, f"{url}/relapse?view={view}", field) for url in servers
-            )
-            report(
-                f"Drag, {view}",
-                f"{now / before:.2f}x the release's redraws",
-                f"{now:.0f} against {before:.0f} a second; last value wins: {wins}",
-                now / before >= 0.8 and wins,
-            )
+            yield view, [_drag(browser, f"{url}/relapse?view={view}", field) for url in servers]
+
+
+def drags():
+    for view, now, before, wins in _medians(_drags_beside_the_release):
+        report(
+            f"Drag, {view}",
+            f"{now / before:.2f}x the release's redraws",
+            f"{now:.0f} against {before:.0f} a second; last value wins: {wins}",
+            now / before >= 0.8 and wins,
+        )
 
 
 def _store_every_result(server, name, field):
@@ -146,14 +161,18 @@ def _store_every_result(server, name, field):
         urlopen(Request(server.url + path, body.encode(), headers)).read()
 
 
-def overview_drags():
+def _drags_beside_stored_results():
     with Server(WEB_CONCURRENCY="1") as ours, chromium() as browser:
         for name, field in _OVERVIEW_SLIDERS.items():
-            rate, wins = _drag(browser, f"{ours.url}/{name}", field)
+            solved = _drag(browser, f"{ours.url}/{name}", field)
             _store_every_result(ours, name, field)
-            stored, _ = _drag(browser, f"{ours.url}/{name}", field)
-            work = f"Drag, overview of {name}"
-            figure = f"{rate:.0f} redraws/s of all four"
-            report(work, figure, f"last value wins: {wins}", rate >= 10 and wins)
-            figure = f"{rate / stored:.2f}x the redraws with stored results"
-            report(work, figure, f"{stored:.0f} a second", rate / stored >= 0.75)
+            yield name, (solved, _drag(browser, f"{ours.url}/{name}", field))
+
+
+def overview_drags():
+    for name, rate, stored, wins in _medians(_drags_beside_stored_results):
+        work = f"Drag, overview of {name}"
+        figure = f"{rate:.1f} redraws/s of all four"
+        report(work, figure, f"last value wins: {wins}", rate >= 10 and wins)
+        figure = f"{rate / stored:.2f}x the redraws with stored results"
+        report(work, figure, f"{stored:.1f} a second", rate / stored >= 0.75)

@@ -35,7 +35,9 @@ def _moved(chance):
 
 @cache
 def _shown(name, view):
-    return shown_by(name, f"view={view}")
+    """A page in the middle of a drag: its slider has already left the paper's value."""
+    moved = 1.25 * DEFAULTS[name].get(SLIDERS[name])
+    return shown_by(name, f"view={view}&{SLIDERS[name]}={moved}")
 
 
 def _released_change(chance):
@@ -139,9 +141,9 @@ def capacity():
     _prepare()
     with released() as folder, Server() as ours, Server(folder=folder) as old:
         cases = ((ours, _same_change), (old, _released_change))
-        rounds = [[_crowd(*case, 8, seconds) for case in cases] for seconds in (2, 6, 6, 6)]
+        rounds = [[_crowd(*case, 8, seconds) for case in cases] for seconds in [2] * 13]
     (mine, _, my_errors), (theirs, _, their_errors) = np.mean(rounds[1:], axis=0)
-    errors = round(3 * (my_errors + their_errors))
+    errors = round(12 * (my_errors + their_errors))
     detail = f"{mine:.0f} against {theirs:.0f} changes a second; {errors} errors"
     report(
         "Capacity on the same views", f"{mine / theirs:.1f}x {COMMIT}", detail, mine >= 2 * theirs

@@ -87,3 +87,12 @@ def test_a_drawing_that_is_not_as_expected_is_redrawn_in_full(tab):
     lines = tab.page.locator(".js-line").count()
     tab.page.locator(".js-line").first.evaluate("(line) => line.remove()")
     assert tab.type("nu", "0.77").page.locator(".js-line").count() == lines
+
+
+def test_a_warning_that_goes_in_a_drag_moves_the_charts_only_at_its_end(tab):
+    tab.open("rehabilitation?gamma=0.9").traces()
+    charts = tab.page.locator("#charts")
+    tops = [charts.bounding_box()["y"]]
+    tab.drag("gamma", -200, 30, lambda move: tops.append(charts.bounding_box()["y"]))
+    assert tops == sorted(tops)
+    assert tab.settle().page.locator("#charts").bounding_box()["y"] < tops[-1]
