@@ -2,23 +2,49 @@
 
 /**
  * While a control moves, this shifts what Plotly has drawn, because a full redraw costs more than
- * the solve and the round trip together. It touches only the drawing, and declines whenever axes
- * or styles differ or Plotly's elements are not as expected. charts.js then redraws in full.
+ * the solve and the round trip together. It touches only the drawing, and declines whenever the
+ * axes differ, a style is new or Plotly's elements are not as expected. charts.js then redraws.
  */
 const quickDraw = (() => {
   const FAR_OUTSIDE = 2e4; // pixels; zoomed in that far, a line needs Plotly's clipping
   /** @type {Record<string, string>} */
-  const PARTS = { markers: ".point", lines: ".js-line", none: ".js-fill" };
+  const PARTS = {
+    markers: ".point",
+    lines: ".js-line",
+    none: ".js-fill",
+    shapes: ".shapelayer .shape-group",
+    annotations: ".annotation",
+  };
+  /** What may differ from the drawing. A label keeps its row until Plotly catches up. */
+  const FREE = {
+    layout: ["shapes", "annotations"],
+    traces: ["x", "y", "text", "name", "legendgroup", "meta", "uid"],
+    marks: ["x", "y", "x0", "x1", "yshift"],
+  };
 
   /** @typedef {[element: Element, attribute: string, value: string]} Move */
 
-  /** Everything that only Plotly can change. @param {Figure} figure */
-  function frameOf({ data, layout }) {
-    const blank = { x: 0, y: 0, text: 0, name: 0, legendgroup: 0, meta: 0 };
-    const traces = data.map((trace) => (trace.type === "scatter" ? { ...trace, ...blank } : trace));
-    const shapes = layout.shapes.map((shape) => ({ ...shape, x0: 0, x1: 0 }));
-    const annotations = layout.annotations.map((note) => ({ ...note, x: 0, y: 0 }));
-    return JSON.stringify([{ ...layout, shapes, annotations }, traces]);
+  /** What only Plotly can change about a part. @param {object} part @param {string[]} free */
+  const lookOf = (part, free) =>
+    JSON.stringify({ ...part, ...Object.fromEntries(free.map((key) => [key, undefined])) });
+
+  /**
+   * The drawn traces with the points of the new ones. Branches and equilibria come and go in a
+   * drag, so a trace may be left empty, or stand for several that look alike.
+   * @type {(drawn: Trace[], wanted: Trace[]) => Trace[] | null}
+   */
+  function refilled(drawn, wanted) {
+    const traces = drawn.map((trace) => /** @type {Trace} */ ({ ...trace, x: [], y: [] }));
+    const looks = drawn.map((trace) => lookOf(trace, FREE.traces));
+    for (const each of wanted) {
+      const look = lookOf(each, FREE.traces);
+      const alike = traces.filter((_, at) => looks[at] === look);
+      const trace = alike.find(({ x }) => !x.length) ?? alike.at(-1);
+      if (!trace) return null;
+      trace.x = trace.x.concat(null, each.x);
+      trace.y = trace.y.concat(null, each.y);
+    }
+    return traces;
   }
 
   /**
@@ -53,13 +79,14 @@ const quickDraw = (() => {
     });
     const elements = [...plot.querySelectorAll(`.trace${trace.uid} ${PARTS[trace.mode]}`)];
     if (trace.mode === "markers") {
-      const inside = points.every(
-        (at) => at && Math.min(...at) >= 0 && at[0] <= x.length && at[1] <= y.length,
+      const places = points.filter((at) => at !== null);
+      const inside = places.every(
+        (at) => Math.min(...at) >= 0 && at[0] <= x.length && at[1] <= y.length,
       );
-      if (elements.length !== points.length || !inside) return null;
+      if (elements.length < places.length || !inside) return null;
       return elements.flatMap((element, at) => [
-        [element, "transform", `translate(${points[at]})`],
-        [element, "display", "inline"],
+        [element, "transform", `translate(${places[at] ?? "0,0"})`],
+        [element, "display", places[at] ? "inline" : "none"],
       ]);
     }
     if (points.some((at) => at && !(Math.abs(at[0]) + Math.abs(at[1]) < FAR_OUTSIDE))) return null;
@@ -70,41 +97,53 @@ const quickDraw = (() => {
   }
 
   /**
-   * Vertical marks and labels slide from where Plotly drew them.
-   * @type {(element: Element | null, drawn: Mark, mark: Mark, layout: Layout) => Move[] | null}
+   * A vertical mark or a label slides from where Plotly drew it.
+   * @type {(drawn: Mark, mark: Mark, layout: Layout) => string | null}
    */
-  function markMoves(element, drawn, mark, layout) {
+  function slide(drawn, mark, layout) {
     const [from, to] = [drawn, mark].map((each) => ({ x: each.x ?? each.x0, y: each.y ?? 0 }));
-    if (from.x === to.x && from.y === to.y) return element ? [[element, "transform", ""]] : [];
+    if (from.x === to.x && from.y === to.y) return "";
     const x = scaleOf(mark.xref, layout);
     const y = scaleOf(mark.yref, layout);
-    if (!element || !x || !y || x.log || x.place(to.x) < 0 || x.place(to.x) > x.length + 1)
-      return null;
-    const shift = [x.place(to.x) - x.place(from.x), y.place(to.y) - y.place(from.y)];
-    return [[element, "transform", `translate(${shift})`]];
+    if (!x || !y || x.log || x.place(to.x) < 0 || x.place(to.x) > x.length + 1) return null;
+    return `translate(${x.place(to.x) - x.place(from.x)},${y.place(to.y) - y.place(from.y)})`;
+  }
+
+  /** @type {(plot: Element, list: "shapes" | "annotations", drawn: Layout, layout: Layout) => Move[] | null} */
+  function markMoves(plot, list, drawn, layout) {
+    const unplaced = new Set(layout[list]);
+    /** @type {Move[]} */
+    const moves = [];
+    for (const [at, old] of drawn[list].entries()) {
+      const look = lookOf(old, FREE.marks);
+      const mark = [...unplaced].find((each) => lookOf(each, FREE.marks) === look);
+      const element = plot.querySelector(`${PARTS[list]}[data-index="${at}"]`);
+      const shift = mark ? slide(old, mark, layout) : "";
+      if (shift === null || (shift && !element)) return null;
+      if (mark) unplaced.delete(mark);
+      if (element)
+        moves.push([element, "transform", shift], [element, "display", mark ? "inline" : "none"]);
+    }
+    return unplaced.size ? null : moves;
   }
 
   /**
    * Returns false, having changed nothing, where a full redraw is needed.
    * @param {Element} plot @param {Figure} drawn What Plotly last drew there. @param {Figure} figure
    */
-  return (plot, drawn, figure) => {
-    if (frameOf(drawn) !== frameOf(figure)) return false;
-    const { data, layout } = figure;
-    /** @type {(list: "shapes" | "annotations", selector: string) => (Move[] | null)[]} */
-    const marks = (list, selector) =>
-      layout[list].map((mark, at) => {
-        const element = plot.querySelector(`${selector}[data-index="${at}"]`);
-        return markMoves(element, drawn.layout[list][at], mark, layout);
-      });
+  return (plot, drawn, { data, layout }) => {
+    if (lookOf(drawn.layout, FREE.layout) !== lookOf(layout, FREE.layout)) return false;
+    const isShown = (/** @type {Trace} */ trace) => trace.visible;
+    const traces = refilled(drawn.data.filter(isShown), data.filter(isShown));
+    if (!traces) return false;
     const moves = [
-      ...data.filter((trace) => trace.visible).map((trace) => traceMoves(plot, trace, layout)),
-      ...marks("shapes", ".shapelayer .shape-group"),
-      ...marks("annotations", ".annotation"),
+      ...traces.map((trace) => traceMoves(plot, trace, layout)),
+      markMoves(plot, "shapes", drawn.layout, layout),
+      markMoves(plot, "annotations", drawn.layout, layout),
     ];
     if (moves.includes(null)) return false;
     for (const [element, name, value] of moves.flatMap((each) => each ?? []))
-      element.setAttribute(name, value);
+      if (element.getAttribute(name) !== value) element.setAttribute(name, value);
     return true;
   };
 })();

@@ -3,23 +3,17 @@
 from components.forms.edit import Edit
 from components.forms.form import Entries, Form
 from components.forms.widgets import Children, edit_button
-from models.analysis.conditions import Conditions
-from models.analysis.plane import find_plane
-from models.analysis.trajectory import trajectory
 from models.base.numbers import parse_number
 from models.language.symbols import symbol_text
 from models.requests.base import Inputs
+from models.requests.original import original_run
 from models.requests.phase import START, PhaseRequest, Start, start_text
 
 
 def with_start(inputs: Inputs, start: Start) -> Edit:
     """The starts on show stay, whether or not the link names them."""
     request = PhaseRequest.read(inputs)
-    plane = None
-    if not request.chosen:
-        scenario = inputs.scenario.set({"order": request.orders[-1]})
-        conditions = Conditions.of(scenario, request.time)
-        plane = find_plane(conditions, request.axes, trajectory(scenario).states)
+    plane = None if request.chosen else request.plane(request.orders[-1], original_run(inputs))
     return Edit({START.name: [start_text(each) for each in (*request.starts(plane), start)]})
 
 

@@ -12,12 +12,10 @@ from components.forms.widgets import Children, Option
 from components.text.labels import Units, compartment_label, moment, quantity_label
 from models.analysis.conditions import Conditions
 from models.analysis.sensitivity import Sampling
-from models.analysis.trajectory import Trajectory, trajectory
 from models.base.arrays import Array, Values
 from models.base.fields import Numbers
 from models.base.numbers import exact
 from models.base.result_table import ResultTable
-from models.errors import SolveError
 from models.model import Model
 from models.paper import Paper
 from models.papers import PAPERS
@@ -111,21 +109,6 @@ def has_parameters(scenario: Scenario) -> bool:
 
 def has_no_memory(scenario: Scenario) -> bool:
     return scenario.order == 1
-
-
-def original_run(context: Context) -> Trajectory | None:
-    """The run with the model's own values or an adopted fit's, once the scenario has left them."""
-    scenario = context.scenario
-    adopted = read_adopted(scenario, context.query)
-    default = adopted.baseline if adopted else Scenario.default(context.model)
-    original = replace(scenario, values=default.values, start=default.start, changes=())
-    original = original.set({"order": default.order})
-    if original == scenario or original.in_shares != scenario.in_shares:
-        return None
-    try:
-        return trajectory(original)
-    except SolveError:  # which may be why the scenario has left them
-        return None
 
 
 def original_line(context: Context, points: Array) -> Series:

@@ -20,17 +20,17 @@ from components.views.base import (
     moment_option,
     orders_option,
     original_line,
-    original_run,
     parameter_set_note,
 )
 from models.analysis.batch import trajectories
 from models.analysis.conditions import Conditions
 from models.analysis.cycle_search import stable_cycle
 from models.analysis.equilibria import Equilibrium, equilibria
-from models.analysis.plane import Plane, find_plane, portrait
+from models.analysis.plane import Plane, portrait
 from models.analysis.trajectory import trajectory
 from models.base.numbers import exact, rounded
 from models.base.result_table import ResultTable
+from models.requests.original import original_run
 from models.requests.phase import ORDERS, START, PhaseRequest, X, Y, Z
 
 _STABILITY_SYMBOLS = {"Stable": "circle", "Unstable": "circle-open", "Borderline": "diamond-open"}
@@ -69,7 +69,8 @@ def _portrait(context: Context, request: PhaseRequest, order: float, brief: bool
     scenario = context.scenario.set({"order": order})
     conditions = Conditions.of(scenario, request.time)
     columns = [model.index(name) for name in axes]
-    plane = find_plane(conditions, axes, trajectory(scenario).states)
+    original = original_run(context)
+    plane = request.plane(order, original)
     starts = request.starts(plane)
     # The page's own spread of starts only sketches the flow, so no chosen step need be kept.
     sketched = scenario if request.chosen else replace(scenario, solver="auto")
@@ -78,7 +79,7 @@ def _portrait(context: Context, request: PhaseRequest, order: float, brief: bool
     paths = [run.states[:, columns] for run in runs]
     across = min(2, len(request.orders))
     series = plane_series(plane, across, nullclines=not brief) if plane else []
-    if original := original_run(context):
+    if original:
         series.append(original_line(context, original.states[:, columns]))
     series += path_series(paths, plane, across, runs[0].t if len(axes) == 2 else None)
     cycle = stable_cycle(scenario, request.time)

@@ -15,13 +15,13 @@ from components.views.base import (
     Option,
     View,
     original_line,
-    original_run,
     people_option,
     sampling_options,
 )
 from models.analysis.sensitivity import Sampling, band
 from models.analysis.trajectory import Trajectory, trajectory
 from models.base.arrays import Array
+from models.requests.original import original_run
 from models.requests.trajectory import BAND, LAYOUT, SCALE, SeriesRequest
 from models.requests.uncertainty import range_origin
 

@@ -5,7 +5,9 @@ from typing import Self
 
 import numpy as np
 
-from models.analysis.plane import Plane
+from models.analysis.conditions import Conditions
+from models.analysis.plane import Plane, find_plane
+from models.analysis.trajectory import Trajectory, trajectory
 from models.base import limits
 from models.base.arrays import Values
 from models.base.fields import Choice, Repeated
@@ -84,6 +86,12 @@ class PhaseRequest:
             orders=read_orders(inputs, ORDERS),
             chosen=tuple((text, _parse_start(text, inputs.model)) for text in texts),
         )
+
+    def plane(self, order: float, original: Trajectory | None) -> Plane | None:
+        """Its window holds the `original` run too, which also keeps it steady in a drag."""
+        scenario = self.scenario.set({"order": order})
+        visited = np.vstack([run.states for run in (trajectory(scenario), original) if run])
+        return find_plane(Conditions.of(scenario, self.time), self.axes, visited)
 
     def starts(self, plane: Plane | None) -> list[Start]:
         """The starts beside the scenario's own: those in the link, or else a spread of them."""

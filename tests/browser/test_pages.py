@@ -255,6 +255,28 @@ _OUTLINES = """() => [...document.querySelectorAll(".plot :is(.trace, .shape-gro
     .map((node) => Object.values(node.getBoundingClientRect().toJSON()).slice(0, 4))"""
 
 
+_SEEN = """() => Object.fromEntries([".point", ".shape-group", ".annotation"].map((kind) => [
+    kind,
+    [...document.querySelectorAll(`.plot ${kind}`)]
+        .filter((node) => getComputedStyle(node).display !== "none")
+        .map((node) => node.getBoundingClientRect().x)
+        .sort((one, other) => one - other),
+]))"""
+
+
+def test_the_quick_drawing_drops_equilibria_and_folds_that_have_gone(tab):
+    tab.open("relapse?view=bifurcation&phi=0.0046").tool("Lock axes")
+    before = tab.settle().page.evaluate(_SEEN)
+    tab.page.evaluate("() => { window.react = Plotly.react; Plotly.react = () => {}; }")
+    quick = tab.type("phi", "0.001").page.evaluate(_SEEN)
+    tab.page.evaluate("() => { Plotly.react = react; }")
+    tab.type("phi", "0.0010001").traces()
+    full = tab.page.evaluate(_SEEN)
+    for kind, places in full.items():
+        assert len(places) < len(before[kind])
+        assert quick[kind] == pytest.approx(places, abs=0.7)
+
+
 @pytest.mark.parametrize("view", ["series", "phase", "sweep", "bifurcation"])
 def test_the_quick_drawing_is_what_plotly_draws(tab, view):
     tab.open(f"relapse?view={view}&phi=0.0046").traces()

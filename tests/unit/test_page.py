@@ -197,3 +197,12 @@ def test_colours_are_declared_in_one_place():
         path.name for path in files if path.suffix != ".pyc" and literal.search(path.read_text())
     }
     assert having == {"palette.py"}
+
+
+def test_the_portrait_keeps_the_papers_run_in_sight():
+    figure = Page("relapse", "phi=0.0005").charts["phase"]["figure"]
+    (faint,) = (trace for trace in figure["data"] if trace["name"] == "Paper's values")
+    assert max(faint["y"]) > 0.5  # far above this scenario's own run
+    layout = figure["layout"]
+    assert max(faint["x"]) < layout["xaxis"]["range"][1]
+    assert max(faint["y"]) < layout["yaxis"]["range"][1]
