@@ -6,6 +6,8 @@ const fitFigure = (() => {
   const NARROWEST_LABELLED = 400; // charts.css hides an overview's legend from this width on
   const LOWEST_PANEL = 190;
   const HEADROOM = 0.6;
+  const LETTER_WIDTH = 0.47; // of the font's size, on average
+  const INDENT = "\u00a0".repeat(3);
 
   /** A copy in which the theme's names stand for its colours. @type {(part: any, theme: Theme) => any} */
   function painted(part, theme) {
@@ -50,12 +52,14 @@ const fitFigure = (() => {
    * @type {(traces: Trace[], x: any, y: any, gap: number) => any[]}
    */
   function lineLabels(traces, x, y, gap) {
-    const named = traces.filter((trace) => trace.meta?.label);
-    if (!y.range || y.type === "log" || named.length * gap > 1) return [];
+    const named = traces.filter((trace) => trace.meta?.label.length);
+    const rows = named.flatMap((trace) => trace.meta.label);
+    if (!y.range || y.type === "log" || rows.length * gap > 1) return [];
     const labels = named.map((trace) => {
       const end = trace.y[trace.x.findLastIndex((at) => (at ?? 0) <= x.range[1] * 1.000001)] ?? 0;
       return {
-        text: `<span style="color:${trace.line.color}">●</span> ${trace.meta.label}`,
+        text: `<span style="color:${trace.line.color}">●</span> ${trace.meta.label.join(`<br>${INDENT}`)}`,
+        align: "left",
         y: (end - y.range[0]) / (y.range[1] - y.range[0]),
         x: 1,
         xref: `${trace.xaxis} domain`,
@@ -66,9 +70,26 @@ const fitFigure = (() => {
       };
     });
     const rising = labels.toSorted((one, other) => one.y - other.y);
-    rising.reduce((floor, label) => (label.y = Math.max(label.y, floor)) + gap, 0);
-    rising.reduceRight((ceiling, label) => (label.y = Math.min(label.y, ceiling)) - gap, 1);
+    /** @type {(label: { text: string }) => number} */
+    const half = (label) => (gap * label.text.split("<br>").length) / 2;
+    let floor = -gap / 2;
+    for (const label of rising) {
+      label.y = Math.max(label.y, floor + half(label));
+      floor = label.y + half(label);
+    }
+    let ceiling = 1 + gap / 2;
+    for (const label of rising.toReversed()) {
+      label.y = Math.min(label.y, ceiling - half(label));
+      ceiling = label.y - half(label);
+    }
     return labels;
+  }
+
+  /** An upright title that is longer than its panel takes two rows. @type {(title: any, room: number) => void} */
+  function breakTitle(title, room) {
+    if (!title.font || title.text.length * LETTER_WIDTH * title.font.size <= room) return;
+    const at = title.text.indexOf(" ", title.text.length * 0.45);
+    if (at > 0) title.text = `${title.text.slice(0, at)}<br>${title.text.slice(at + 1)}`;
   }
 
   /** @type {(chart: Chart, margin: any, width: number, room: number) => any} */
@@ -127,6 +148,11 @@ const fitFigure = (() => {
         const range = card.zoom[name] ?? card.locked?.[name] ?? card.rounded[name];
         return Object.assign(axis, { domain: domain[letter], range, autorange: !range });
       });
+      breakTitle(
+        y.title,
+        (height - layout.margin.t - layout.margin.b) * (domain.y[1] - domain.y[0]) +
+          layout.margin.t * 2,
+      );
       if (labelGap < 1) layout.annotations.push(...lineLabels(traces, x, y, labelGap));
     }
     return { data, layout, least };

@@ -5,12 +5,12 @@ every view's figures through it instead. assets/figure.js adds the size and the 
 """
 
 from html import escape
-from textwrap import shorten
 from typing import Any
 
 import numpy as np
 
 from components.charts.calendar_axis import calendar_ticks, date_words
+from components.charts.line_labels import label_rows
 from components.charts.spec import Axis, Chart, Numbers, Panel, Series
 from components.markup import subscripted
 
@@ -21,24 +21,12 @@ DITTO = "ditto"
 _FONT = "-apple-system, BlinkMacSystemFont, Segoe UI, Roboto, Noto Sans, Liberation Sans, Arial"
 _FONT_SIZE = 12
 _LETTER_WIDTH = 6.5  # pixels, on average, at that size
-_LONGEST_LABEL = 24
 _WIDE_TICKS = 8e4  # an axis that reaches this may end on a number of six digits
 
 
 def _text(text: str) -> str:
     """Plotly reads tags in labels, so users' text is escaped."""
     return subscripted(escape(text, quote=False))
-
-
-def _shortened(label: str) -> str:
-    """Long names may differ only at their ends, so a symbol in brackets there is kept."""
-    if len(label) <= _LONGEST_LABEL:
-        return label
-    name, bracket, symbol = label.rpartition(" (")
-    if bracket and len(symbol) < 12:
-        words = shorten(name, _LONGEST_LABEL - len(symbol) - 2, placeholder="…")
-        return f"{words.replace(',…', '…')} ({symbol}"
-    return f"{label[: _LONGEST_LABEL - 1]}…"
 
 
 def _numbers(values: Numbers) -> Any:
@@ -59,8 +47,6 @@ def _trace(series: Series, spatial: bool, scale: float) -> Json:
         trace["z"] = _numbers(series.z)
     if not series.name:
         trace["hoverinfo"] = "skip"
-    if series.label or series.sets:
-        trace["meta"] = {"label": _text(_shortened(series.label)), "sets": series.sets}
     match series.kind:
         case "line":
             width = series.width * scale * (1 + spatial)
@@ -103,6 +89,13 @@ def _dated(series: Series, axis: Axis) -> Json:
     if not (axis.calendar and series.name and series.kind in ("line", "markers")):
         return {}
     return {"text": date_words(axis.calendar, series.x), "hovertemplate": "%{text}: %{y}"}
+
+
+def _meta(series: Series, rows: list[str]) -> Json:
+    """What the page's scripts read from a trace."""
+    if not (series.label or series.sets):
+        return {}
+    return {"meta": {"label": [_text(row) for row in rows if row], "sets": series.sets}}
 
 
 def _axis(axis: Axis, scale: float) -> Json:
@@ -188,6 +181,7 @@ def _margin(chart: Chart, scale: float) -> Json:
 def figure(chart: Chart, scale: float = 1.0) -> Json:
     """`scale` enlarges type and lines, for a projector."""
     click = chart.click or {}
+    labels = label_rows(chart)
     data: list[Json] = []
     layout: Json = {
         "annotations": [],
@@ -216,7 +210,10 @@ def figure(chart: Chart, scale: float = 1.0) -> Json:
             _add_panel(panel, suffix, layout, scale)
             home = {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}"}
         data += [
-            _trace(series, panel.z is not None, scale) | home | _dated(series, panel.x)
+            _trace(series, panel.z is not None, scale)
+            | home
+            | _dated(series, panel.x)
+            | _meta(series, labels[series.label])
             for series in panel.series
         ]
     return {"data": data, "layout": layout}
@@ -226,7 +223,7 @@ def _label_room(chart: Chart, scale: float) -> int:
     """The margin that the lines' labels need; 0 where there are none, or too many to read."""
     if not chart.is_labelled:
         return 0
-    longest = max(len(_shortened(series.label)) for series in chart.series)
+    longest = max(len(row) for rows in label_rows(chart).values() for row in rows)
     return round((22 + _LETTER_WIDTH * longest) * scale)
 
 

@@ -13,7 +13,7 @@ Kind = Literal["line", "markers", "band", "area", "columns", "bars"]
 Dash = Literal["solid", "dash", "dot", "dashdot"]
 Numbers = Array | Sequence[float]
 
-_MOST_LABELS = 8
+MOST_LABELS = 8
 
 
 @dataclass
@@ -121,7 +121,7 @@ class Chart:
     def is_labelled(self) -> bool:
         """Whether its lines have labels, and few enough of them to read."""
         most = max(sum(bool(series.label) for series in panel.series) for panel in self.panels)
-        return 0 < most <= _MOST_LABELS and not any(panel.y.log for panel in self.panels)
+        return 0 < most <= MOST_LABELS and not any(panel.y.log for panel in self.panels)
 
     def legend(self) -> list[Series]:
         """The first series of each name, with the scenario's own and the faint ones last."""

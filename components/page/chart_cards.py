@@ -74,7 +74,8 @@ def _shortcut(chart: Chart, shortcut: Shortcut) -> html.Button:
     if shortcut.chosen is not None:
         aria |= attributes(aria_pressed=str(shortcut.chosen).lower())
     identity = edit_id(Edit(shortcut.fields), chart.id)
-    return html.Button(shortcut.text, id=identity, title=shortcut.meaning, **aria)
+    kind = "word" if shortcut.text.isalpha() else ""
+    return html.Button(shortcut.text, id=identity, title=shortcut.meaning, className=kind, **aria)
 
 
 def show_details(screen: Screen, chart: Chart, table_open: bool, anew: bool) -> None:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from components.charts.spec import Shortcut
 from components.text.labels import quantity_label, quantity_symbol
-from components.views import bifurcation, phase, series, sweep
+from components.views import bifurcation, data, phase, series, sweep
 from components.views.base import Content, Context, View, moment_option
 from models.analysis.sweep import opening_quantities
 from models.base.query import Query
@@ -35,6 +35,9 @@ def _values(context: Context, names: tuple[str, ...]) -> dict[str, str]:
 def _series(context: Context) -> Content:
     content = series.draw(context, brief=True)
     content.charts[0].timed = True
+    if context.paper and context.paper.datasets:
+        opening = {VIEW_FIELD.name: data.VIEW.id}
+        content.charts[0].shortcuts = [Shortcut("Data", "Data over the curves", opening)]
     return _tile(content, series.VIEW, {})
 
 

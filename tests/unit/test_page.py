@@ -206,3 +206,19 @@ def test_the_portrait_keeps_the_papers_run_in_sight():
     layout = figure["layout"]
     assert max(faint["x"]) < layout["xaxis"]["range"][1]
     assert max(faint["y"]) < layout["yaxis"]["range"][1]
+
+
+def test_long_labels_take_two_rows_while_there_is_room():
+    def first_label(count):
+        lines = [f"X{at} -> ; X{at}\nX{at} = 1 # Using prescribed opioids" for at in range(count)]
+        link = Query([("model", "\n".join(lines)), ("view", "series")])
+        traces = Page("custom", link).charts["series"]["figure"]["data"]
+        return [row.replace("\N{NO-BREAK SPACE}", " ") for row in traces[0]["meta"]["label"]]
+
+    assert first_label(4) == ["Using prescribed", "opioids (X₀)"]
+    assert first_label(5) == ["Using prescribed… (X₀)"]
+
+
+def test_a_fitted_models_overview_leads_to_its_data():
+    assert "Data over the curves" in str(Page("opioids")["shortcuts-series"])
+    assert "Data over the curves" not in str(Page("relapse")["shortcuts-series"])
