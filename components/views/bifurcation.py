@@ -224,10 +224,10 @@ class _Drawing:
         """Each stretch of stable cycles, as a band from its troughs to its peaks."""
         model = self.context.model
         series = []
-        for diagram, stretches, color in zip(
+        for diagram, cycles, color in zip(
             self.diagrams, self.request.cycles(), self.colors, strict=True
         ):
-            for stretch in stretches:
+            for stretch in cycles.stretches:
                 x = np.array([cycle.value for cycle in stretch])
                 if self.by_r0:
                     x = _r0_along(diagram, x)
@@ -294,7 +294,7 @@ class _Drawing:
         text = "Each curve is an equilibrium: solid where stable, dashed where unstable. "
         text += f"With {self.member_names[0]}: " if self.request.family else "Thresholds: "
         text += f"{'; '.join(found) or 'no bifurcation in this range'}."
-        if any(self.request.cycles()):
+        if any(cycles.stretches for cycles in self.request.cycles()):
             text += " In the shaded range addiction comes in waves, between its two edges."
         if not self.scenario_in_range:
             value = rounded(self.own_value)
@@ -325,7 +325,7 @@ def draw(context: Context, brief: bool = False) -> Content:
     if brief and not request.family:  # the marks name the special points
         for each in series:
             each.listed = each.kind != "markers" or each.name == "This scenario"
-    return Content([chart], warnings=[text for each in drawing.diagrams for text in each.warnings])
+    return Content([chart], warnings=request.warnings())
 
 
 VIEW = View("bifurcation", "Bifurcation", draw, options, applies=has_parameters)

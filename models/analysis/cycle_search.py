@@ -5,6 +5,7 @@ cycle that neither leads to is missed.
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -15,14 +16,16 @@ from models.analysis.cycles import Cycle
 from models.analysis.destination import destination
 from models.analysis.equilibria import Equilibria, equilibria, find_equilibria
 from models.analysis.outcome import outcome
-from models.analysis.running_on import Run, beside
+from models.analysis.running_on import Run, allowance_for, beside
 from models.base import budget
-from models.base.arrays import Array
+from models.base.arrays import Array, Values
 from models.base.cache import cached
+from models.base.numbers import rounded
 from models.scenario import Scenario
 
 _PLACES = np.linspace(1e-3, 1, 25)
 _BESIDE_HOPF = np.array([-0.015, -0.005, 0.005, 0.015])  # a cycle grows fastest where it is born
+_SHARE_OF_STEPS = 0.1  # of those for the headline, as a diagram makes dozens of searches
 
 
 @dataclass(frozen=True)
@@ -37,8 +40,28 @@ class CycleRange:
     highest: Array
 
 
+@dataclass(frozen=True)
+class Cycles:
+    """A diagram's cycles, in unbroken stretches. At the `unsettled` values none was found,
+    although no equilibrium is stable there."""
+
+    stretches: list[list[CycleRange]]
+    unsettled: Values = ()
+
+    def warnings(self, symbol: str) -> list[str]:
+        if not self.unsettled:
+            return []
+        ends = dict.fromkeys(rounded(self.unsettled[end], 3) for end in (0, -1))
+        where = "at some values from {} to {}" if len(ends) > 1 else "at {}"
+        return [
+            f"For {symbol} {where.format(*ends)}, no equilibrium is stable, and no range of waves "
+            "is given: they did not repeat, or could not be followed."
+        ]
+
+
 def _from(conditions: Conditions, found: Equilibria, state: Array) -> Cycle | None:
-    return destination(lambda floor: Run(conditions, state, floor), found).cycle
+    allowance = allowance_for(conditions.model, _SHARE_OF_STEPS)
+    return destination(partial(Run, conditions, state, allowance), found).cycle
 
 
 def _around(conditions: Conditions, found: Equilibria) -> Cycle | None:
@@ -60,11 +83,10 @@ def stable_cycle(scenario: Scenario, time: float) -> Cycle | None:
     return outcome(held).cycle or cycle_around(Conditions.of(scenario, time))
 
 
-def cycles_along(conditions: Conditions, parameter: str, span: Span) -> list[list[CycleRange]]:
-    """The cycles over a diagram's range, in unbroken stretches."""
+def cycles_along(conditions: Conditions, parameter: str, span: Span) -> Cycles:
     diagram = bifurcation(conditions, parameter, span)
     if conditions.order < 1 or not any(branch.swinging for branch in diagram.branches):
-        return []
+        return Cycles([])
     index = conditions.model.parameter_index(parameter)
     return _cycles_along(conditions.with_value(index, span.unremarkable), index, span)
 
@@ -77,10 +99,11 @@ def _values(diagram: Diagram) -> list[float]:
 
 
 @cached
-def _cycles_along(conditions: Conditions, index: int, span: Span) -> list[list[CycleRange]]:
+def _cycles_along(conditions: Conditions, index: int, span: Span) -> Cycles:
     diagram = bifurcation(conditions, conditions.model.parameter_names[index], span)
     values = _values(diagram)
     cycles: dict[int, Cycle | None] = {}
+    restless = []
 
     def search(at: int, neighbour: Cycle | None) -> Cycle | None:
         local = conditions.with_value(index, values[at])
@@ -88,10 +111,10 @@ def _cycles_along(conditions: Conditions, index: int, span: Span) -> list[list[C
         return _from(local, found, neighbour.states[0]) if neighbour else _around(local, found)
 
     for at in budget.progress(range(len(values))):
-        swinging = any(
-            branch.swinging and branch.values.min() <= values[at] <= branch.values.max()
-            for branch in diagram.branches
-        )
+        there = [b for b in diagram.branches if b.values.min() <= values[at] <= b.values.max()]
+        swinging = any(branch.swinging for branch in there)
+        if swinging and not any(branch.stable for branch in there):
+            restless.append(at)
         neighbour = cycles.get(at - 1)
         cycles[at] = search(at, neighbour) if neighbour else None
         if swinging and not cycles[at]:
@@ -110,4 +133,4 @@ def _cycles_along(conditions: Conditions, index: int, span: Span) -> list[list[C
             stretches[-1].append(
                 CycleRange(values[at], cycle.period, cycle.low, cycle.high, *extremes)
             )
-    return stretches
+    return Cycles(stretches, tuple(values[at] for at in restless if not cycles[at]))

@@ -99,8 +99,11 @@ def destination(begin: Callable[[float], Run], found: Equilibria) -> Destination
         alone = len(found.stable) == 1 and end.state is found.stable[0].state
         if end.kind == "unknown" or not run.lifted or alone:
             return end
-        if follower.nudged and end.kind == "cycles" and not found.stable:
-            return end
+        # With nowhere to rest, a trough on the way there can only delay the waves.
+        if end.cycle and not found.stable:
+            touched = run.at_floor(end.cycle.states[:, run.present & run.living]).any()
+            if follower.nudged or not touched:
+                return end
     return unknown(
         "between waves addiction falls too low to compute with, and what follows depends on how low"
     )

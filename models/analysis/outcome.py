@@ -13,7 +13,7 @@ from models.analysis.destination import Kind, destination
 from models.analysis.equilibria import Equilibria, classify, equilibria, find_equilibria
 from models.analysis.faces import fillable
 from models.analysis.reproduction import find_threshold, susceptible
-from models.analysis.running_on import Run
+from models.analysis.running_on import Run, allowance_for
 from models.analysis.with_memory import follow_with_memory
 from models.base.cache import cached
 from models.scenario import Scenario
@@ -80,7 +80,8 @@ def _outcome(scenario: Scenario, search: Callable[[Conditions], Equilibria]) -> 
     if scenario.order < 1:
         end = follow_with_memory(scenario, conditions, found)
     else:
-        end = destination(partial(Run.after_changes, scenario, conditions), found)
+        begin = partial(Run.after_changes, scenario, conditions, allowance_for(model))
+        end = destination(begin, found)
     others = tuple(
         float(point.state @ model.focus_weights)
         for point in found.stable

@@ -22,6 +22,9 @@ from models.solvers.problem import Problem, explained_failures
 # As shares of the population. The first is quick; the second is as deep as floats allow.
 SHALLOW_FLOOR = 1e-30
 DEEP_FLOOR = 1e-250
+# Waves that never repeat would otherwise be followed until the job's time ran out. This is a few
+# seconds' worth, shared by the compartments because each makes a step dearer.
+_STEPS_TIMES_COMPARTMENTS = 25_000_000
 _TOLERANCE = 1e-8
 _NEAR_FLOOR = 1e9  # a slowly draining compartment rests well above the nominal floor
 _SAMPLES = np.linspace(0, 1, 129)[1:]
@@ -57,11 +60,17 @@ def _has_root(conditions: Conditions, population: float) -> Mask:
     return np.einsum("iii->i", slopes) == -np.inf
 
 
+def allowance_for(model: Model, share: float = 1.0) -> ode.Allowance:
+    return ode.Allowance(int(share * _STEPS_TIMES_COMPARTMENTS / max(len(model.start), 5)))
+
+
 class Run:
     """Under the parameters that hold in the end. `state` is where the run has got to."""
 
-    def __init__(self, conditions: Conditions, state: Array, floor: float = SHALLOW_FLOOR) -> None:
-        self.conditions, self.state = conditions, state
+    def __init__(
+        self, conditions: Conditions, state: Array, allowance: ode.Allowance, floor: float
+    ) -> None:
+        self.conditions, self.state, self.allowance = conditions, state, allowance
         self.living = ~conditions.structure.tallies
         self.present = fillable(conditions, state)
         population = float(state @ self.living) or 1.0
@@ -75,9 +84,11 @@ class Run:
         self._was_low = np.zeros(len(state), bool)
 
     @classmethod
-    def after_changes(cls, scenario: Scenario, conditions: Conditions, floor: float) -> "Run":
+    def after_changes(
+        cls, scenario: Scenario, conditions: Conditions, allowance: ode.Allowance, floor: float
+    ) -> "Run":
         """From the scenario's own start, through its last intervention."""
-        run = cls(conditions, np.array(scenario.start), floor)
+        run = cls(conditions, np.array(scenario.start), allowance, floor)
         if end := max(scenario.change_times, default=0.0):
             fed = run._fed(scenario, run.state > 0)
             states = run._solve(Problem.of(fed, end=end), end * _SAMPLES, _TOLERANCE)
@@ -93,7 +104,7 @@ class Run:
     def _solve(self, problem: Problem, times: Array, tolerance: float) -> Array:
         absolute = np.where(self.living, self.noise, 1e30)
         with explained_failures(problem):
-            states = ode.integrate(problem, times, tolerance, absolute)
+            states = ode.integrate_within(self.allowance, problem, times, tolerance, absolute)
         # Negative noise in a trough would grow as fast as people do.
         negative = (states < -100 * self.noise - 1e-7 * states.max(axis=0)) & self.living
         if negative.any():

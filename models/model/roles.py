@@ -176,7 +176,8 @@ def _without_contact(network: _Network) -> Affected:
         onward = _reach(network.unprompted, entry, root)
         affected = onward & _reach(network.unprompted.T, entry, root)
     chosen, question = names[affected].tolist(), ""
-    if rates.size > 2:
+    # Of two groups, one that people return to is the one at risk. Otherwise both may be stages.
+    if rates.size > 2 or (inner and not network.unprompted[affected][:, ~affected].any()):
         question = (
             "Which compartments are the affected ones? No flow depends on contact, so the text "
             f"does not settle it; {_listed(chosen)} {'is' if len(chosen) == 1 else 'are'} counted "

@@ -8,7 +8,7 @@ import numpy as np
 from models.analysis.bifurcation import Diagram, bifurcation
 from models.analysis.conditions import Conditions
 from models.analysis.continuation import Span
-from models.analysis.cycle_search import CycleRange, cycles_along
+from models.analysis.cycle_search import Cycles, cycles_along
 from models.analysis.equilibria import growth_notes, without_growing
 from models.analysis.sweep import default_values
 from models.base import budget, limits
@@ -72,10 +72,15 @@ class BifurcationRequest(Analysis):
         members = budget.progress(self._each_conditions())
         return [bifurcation(conditions, self.vary, self.span) for conditions in members]
 
-    def cycles(self) -> list[list[list[CycleRange]]]:
-        """For each diagram, its stable cycles in unbroken stretches."""
+    def cycles(self) -> list[Cycles]:
+        """For each diagram."""
         members = budget.progress(self._each_conditions())
         return [cycles_along(conditions, self.vary, self.span) for conditions in members]
+
+    def warnings(self) -> list[str]:
+        symbol = self.moment.conditions.model.parameter(self.vary).symbol
+        of_cycles = (text for cycles in self.cycles() for text in cycles.warnings(symbol))
+        return [*(text for diagram in self.run() for text in diagram.warnings), *of_cycles]
 
     def answer(self) -> Answer:
         model = self.moment.conditions.model
@@ -92,7 +97,7 @@ class BifurcationRequest(Analysis):
                 {"parameter": self.family, "value": value} | member
                 for value, member in zip(self.members, described, strict=True)
             ]
-        warnings = [text for diagram in diagrams for text in diagram.warnings]
+        warnings = self.warnings()
         warnings += growth_notes(model, (b.growing for each in diagrams for b in each.branches))
         return Answer(json, lambda: self._table(diagrams), warnings + self.moment.notes())
 
@@ -107,7 +112,7 @@ class BifurcationRequest(Analysis):
         return ResultTable([self.family, *columns], rows)
 
 
-def _described(model: Model, diagram: Diagram, cycles: list[list[CycleRange]]) -> Json:
+def _described(model: Model, diagram: Diagram, cycles: Cycles) -> Json:
     return {
         "branches": [
             {
@@ -130,13 +135,13 @@ def _described(model: Model, diagram: Diagram, cycles: list[list[CycleRange]]) -
         ],
         "cycles": [
             {"value": cycle.value, "period": cycle.period, "low": cycle.low, "high": cycle.high}
-            for stretch in cycles
+            for stretch in cycles.stretches
             for cycle in stretch
         ],
     }
 
 
-def _rows(diagram: Diagram, cycles: list[list[CycleRange]]) -> list[list[Cell]]:
+def _rows(diagram: Diagram, cycles: Cycles) -> list[list[Cell]]:
     rows = []
     for number, branch in enumerate(diagram.branches, start=1):
         lead = ("branch", number, branch.stable)
@@ -145,7 +150,7 @@ def _rows(diagram: Diagram, cycles: list[list[CycleRange]]) -> list[list[Cell]]:
     for point in diagram.points:
         state = np.where(point.growing, np.nan, point.state).tolist()
         rows.append([point.kind, None, None, point.value, point.r0, *state])
-    for cycle in (cycle for stretch in cycles for cycle in stretch):
+    for cycle in (cycle for stretch in cycles.stretches for cycle in stretch):
         rows.append(["cycle lowest", None, True, cycle.value, None, *cycle.lowest.tolist()])
         rows.append(["cycle highest", None, True, cycle.value, None, *cycle.highest.tolist()])
     return rows

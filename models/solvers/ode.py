@@ -1,5 +1,7 @@
 """Ordinary differential equations: explicit steps, and implicit ones where that proves stiff."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from models.base import budget, compiled, limits
@@ -18,6 +20,13 @@ _DEEP_TOLERANCE = 1e-290
 
 class WorkLimitError(SolveError):
     pass
+
+
+@dataclass
+class Allowance:
+    """The steps that a series of solves may still take between them."""
+
+    steps: int
 
 
 class _Solve(Job):
@@ -110,6 +119,18 @@ def integrate(
     """
     budget.check()
     return _Solve(problem, relative, floor, most_steps).run(times, np.array(absolute, float))
+
+
+def integrate_within(
+    allowance: Allowance, problem: Problem, times: Array, relative: float, absolute: Array
+) -> Array:
+    """As `integrate`, with its steps taken off the allowance."""
+    budget.check()
+    work = _Solve(problem, relative, 0.0, min(max(allowance.steps, 0), limits.SOLVER_CALLS))
+    try:
+        return work.run(times, np.array(absolute, float))
+    finally:
+        allowance.steps -= work["steps"]
 
 
 def solve(

@@ -5,8 +5,9 @@ import math
 import numpy as np
 import pytest
 
-from models.analysis.outcome import outcome
+from models.analysis.outcome import find_outcome, outcome
 from models.model.roles import infer_affected
+from models.solvers.ode import Allowance
 from tests import structures, witness
 from tests.support import PREDATION, SIR, typed
 
@@ -336,3 +337,44 @@ def test_a_total_that_feeds_back_is_no_mere_tally(ask):
     text = "S -> I; 2*exp(-C/100)*S*I/1e9\nI -> S; I\n-> C; I\nS = 1e9; I = 1"
     answer = ask("answer", text, affected="I")
     assert (answer["kind"], answer["R0"]) == ("dies-out", approx(2))
+
+
+TREATED = (
+    "-> S; L\nS -> U; b*S*(U + 0.5*H)/N\nU -> H; p*U\nH -> U; q*H\nH -> T; g*H\n"
+    f"T -> H; r*T*(U + H)/N\nT -> Q; z*T\nH -> ; d*H\n{deaths('S U H T Q')}N := S+U+H+T+Q\n"
+    "S = 800; U = 50; H = 50; T = 50; Q = 50\n"
+)
+DEEP_WAVES = TREATED + (
+    "g=0.2922; mu=5.806e-5; b=0.6231; p=0.4097; q=0.003207; r=0.3331; z=0.01378; d=0.0003712; "
+    "L=0.03149"
+)
+IRREGULAR_WAVES = TREATED + (
+    "g=0.003083; mu=1.292e-6; b=0.00176; p=0.00153; q=0.000296; r=0.06338; z=2.87e-5; "
+    "d=0.0006016; L=0.0009863"
+)
+
+
+def test_a_first_trough_below_any_float_does_not_hide_the_cycle(ask):
+    cycle = ask("answer", DEEP_WAVES)["cycle"]
+    assert (cycle["low"], cycle["high"]) == approx((1.738e-106, 24.97), rel=2e-3, abs=0)  # SciPy
+
+
+def test_waves_that_never_repeat_are_given_up_within_an_allowance(monkeypatch):
+    allowance = Allowance(300_000)
+    monkeypatch.setattr("models.analysis.outcome.allowance_for", lambda model: allowance)
+    found = find_outcome(typed(IRREGULAR_WAVES))
+    assert (found.kind, "keeps swinging" in found.doubt) == ("unknown", True)
+    assert -10 < allowance.steps <= 0
+
+
+def test_a_diagram_says_where_it_found_neither_rest_nor_a_cycle(ask, monkeypatch):
+    monkeypatch.setattr("models.analysis.cycle_search._SHARE_OF_STEPS", 0.01)
+    answer = ask("bifurcation", IRREGULAR_WAVES, **{"vary": "b", "from": 0.00175, "to": 0.001751})
+    assert answer["cycles"] == []
+    assert "no equilibrium is stable, and no range of waves is given" in answer["warnings"][0]
+
+
+def test_two_stages_with_no_way_back_are_asked_about():
+    stages = "-> L; 5\nL -> H; 0.05*L\nL -> ; 0.2*L\nH -> ; 0.06*H\nL = 10"
+    assert "Which compartments" in infer_affected(typed(stages).model).question
+    assert not infer_affected(typed("S -> I; 0.1*S\nI -> S; I\nS = 9").model).question
