@@ -26,7 +26,7 @@ _YEARS = Clock("years", date(_FIRST_YEAR, 1, 1))
 
 @dataclass(frozen=True)
 class DataTimes:
-    """Each value stands at `t`, and counts from `begins` to `ends` if it is a flow.
+    """A flow stands at `t` and counts from `begins` to `ends`. A level stands at `moments`.
 
     `clock` has no start where neither the data nor the scenario have a calendar.
     """
@@ -34,6 +34,7 @@ class DataTimes:
     t: Array
     begins: Array
     ends: Array
+    moments: Array
     clock: Clock
     note: str
 
@@ -44,10 +45,10 @@ def data_times(series: Series, clock: Clock, counts_flows: bool) -> DataTimes:
     dates = [time for time in series.times if isinstance(time, date)]
     try:
         if dates:
-            return _on_calendar(_date_edges(dates, series.period, reach), clock)
+            return _on_calendar(_date_edges(dates, series.period, reach, counts_flows), clock)
         t = np.array(series.times, dtype=float)
         step = 1.0 if series.period == "year" else _least_gap(t)
-        edges = np.array([t, t - reach * step, t + step])
+        edges = np.array([t, t - reach * step, t + step, t])
         if t.min() >= _FIRST_YEAR and t.max() <= _LAST_YEAR:
             return _on_calendar([list(map(_day_of_year, row)) for row in edges.tolist()], clock)
     except (OverflowError, ValueError):
@@ -57,9 +58,8 @@ def data_times(series: Series, clock: Clock, counts_flows: bool) -> DataTimes:
         raise InputError(
             f"The times in {name} must lie between 0 and {limits.HORIZON / 2:g}.", "data.time"
         )
-    return DataTimes(
-        t, edges[1], edges[2], clock, f"{name} is taken as the model's time as it stands."
-    )
+    note = f"{name} is taken as the model's time as it stands."
+    return DataTimes(t, edges[1], edges[2], t, clock, note)
 
 
 def _least_gap(times: Array) -> float:
@@ -75,10 +75,13 @@ def _day_of_year(year: float) -> date:
     return day
 
 
-def _date_edges(dates: list[date], period: str | None, reach: int) -> list[list[date]]:
-    # A monthly series that is dated by each month's last day still counts whole months.
-    if period is None and all((day + timedelta(1)).day == 1 for day in dates):
-        dates = [day.replace(day=1) for day in dates]
+def _date_edges(
+    dates: list[date], period: str | None, reach: int, counts_flows: bool
+) -> list[list[date]]:
+    """Where every date is a month's last day, each closes its month, quarter or year."""
+    closing = period in (None, "month") and all((day + timedelta(1)).day == 1 for day in dates)
+    if closing:
+        dates = [day + timedelta(1) for day in dates]
     if period:
         step = _PERIODS[period]
     elif len({day.day for day in dates}) == 1:
@@ -86,14 +89,16 @@ def _date_edges(dates: list[date], period: str | None, reach: int) -> list[list[
         step = relativedelta(months=int(_least_gap(months)))
     else:
         step = relativedelta(days=int(_least_gap(np.array([day.toordinal() for day in dates]))))
+    firsts = [day - step for day in dates] if closing and counts_flows else dates
     back = step * reach
-    return [dates, [day - back for day in dates], [day + step for day in dates]]
+    return [firsts, [day - back for day in firsts], [day + step for day in firsts], dates]
 
 
 def _on_calendar(edges: list[list[date]], clock: Clock) -> DataTimes:
     start = clock.start or min(edges[1])
     clock = Clock(clock.unit, start)
-    t, begins, ends = np.array([list(map(clock.time_of, row)) for row in edges]).round(12)
+    times = np.array([list(map(clock.time_of, row)) for row in edges]).round(12)
+    t, begins, ends, moments = times
     origin = clock.words(0) if start.day == 1 else start
     note = f"Time 0 is {origin}, and the model's time is in {clock.unit}."
-    return DataTimes(t, begins, ends, clock, note)
+    return DataTimes(t, begins, ends, moments, clock, note)

@@ -163,8 +163,9 @@ def line_up(
         per = _base(series, link, scenario)
         scale = _scale(link, per, values, population, scenario, setting, warnings)
         rows = np.arange(len(values))
+        t = times.t if link.target.flows else times.moments
         whole = Observed(
-            link.column, link.target, times.t, times.begins, times.ends, values, scale, rows, per
+            link.column, link.target, t, times.begins, times.ends, values, scale, rows, per
         )
         observed.append(_from_time_zero(whole.only(np.isfinite(values)), times, warnings))
         warnings += _sparse_flow(observed[-1])
@@ -175,7 +176,7 @@ def line_up(
     elif own_people and not setting.people:
         notes.append(f"The population is the model's own, {rounded(own_people)}.")
     if counts_flows and series.window == 1:
-        notes.append("A flow is counted from each row's time to the next period's.")
+        notes.append("A flow is counted over each row's period, and drawn where that begins.")
     elif counts_flows:
         notes.append(f"Each value counts the {series.window} periods that end with its own.")
     if series.window > 1 and not all(link.target.flows for link in links):

@@ -25,6 +25,7 @@ from models.data.periods import respell_periods
 from models.data.values import is_word
 
 _MOST_MISSING_TEXTS = 6
+_MOST_GAPPED = 8
 _SAMPLE = 1_000
 
 
@@ -94,12 +95,16 @@ def read_columns(
         read[raw.name] = ("date", list(calendar_days))
 
     columns = []
+    gaps: list[str] = []
     for raw, cells in zip(raw_columns, written, strict=True):
         kind, values = read.get(raw.name) or ("text", [as_text(c) or None for c in raw.cells])
         if kind != "text":
             _note_marks(raw, values, notes)
-        _note_missing(raw, values, notes)
+        _note_missing(raw, values, gaps)
         columns.append(Column(raw.name, kind, cells, values, raw.codes))
+    if len(gaps) > _MOST_GAPPED + 1:
+        gaps[_MOST_GAPPED:] = [f"{len(gaps) - _MOST_GAPPED} more columns have missing cells."]
+    notes += gaps
     return columns
 
 

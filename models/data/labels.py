@@ -9,7 +9,14 @@ import numpy as np
 from models.data.cells import Codes, as_text, list_some, quote, tidy
 from models.data.columns import Column
 from models.data.grid import Grid
-from models.data.names import is_code_name, is_count_name, is_remark_name, is_time_name
+from models.data.names import (
+    is_code_name,
+    is_count_name,
+    is_remark_name,
+    is_time_name,
+    is_time_phrase,
+    numbered_name,
+)
 from models.data.row_times import RowTimes, part_of_year
 from models.data.time_column import holds_years
 from models.data.values import is_word
@@ -72,13 +79,14 @@ def find_roles(grid: Grid, times: RowTimes, chosen: Collection[Column], cases: b
     # A case number differs in every row, which a label does only in a table of one time.
     most = 0.9 * grid.row_count if time_codes.max() > 0 else grid.row_count
     worded = [c for c in varied if _is_worded(c) and len(c.written) <= most]
-    coded = [c for c in varied if is_code_name(c.name) and len(c.written) <= most]
+    codes = [c for c in columns if is_code_name(c.name) or _numbers_another(c, grid, times)]
+    coded = [c for c in varied if c in codes and len(c.written) <= most]
 
     plain = [c for c in worded if c not in coded and not is_remark_name(c.name)]
     repeats = _repeats(plain, coded)
     labels = [column for column in plain if column not in repeats]
     labels += [c for c in chosen if c in columns and c not in labels and c not in repeats]
-    numeric = [c for c in columns if _is_measure(c) and c not in chosen]
+    numeric = [c for c in columns if _is_measure(c) and c not in codes and c not in chosen]
     if not cases:
         reserves = [c for c in dict.fromkeys(coded + worded) if c not in labels + list(repeats)]
         labels += _still_needed(time_codes, labels, reserves, numeric)
@@ -99,10 +107,18 @@ def _is_worded(column: Column) -> bool:
     return len(words) > 2 and np.isin(column.codes, words).sum() > np.isfinite(column.numbers).sum()
 
 
+def _numbers_another(column: Column, grid: Grid, times: RowTimes) -> bool:
+    """Such as SEX_NUM beside SEX."""
+    name = (numbered_name(column.name) or "").casefold()
+    named = [each for each in grid.columns if each.name.casefold() == name]
+    return any(each.kind == "text" or each in times.columns for each in named)
+
+
 def _is_measure(column: Column) -> bool:
-    if column.kind != "number" or is_code_name(column.name):
+    if column.kind != "number":
         return False
-    if is_time_name(column.name) and (holds_years(column) or part_of_year(column)):
+    is_timely = is_time_name(column.name) or is_time_phrase(column.name)
+    if is_timely and (holds_years(column) or part_of_year(column)):
         return False
     return bool(np.isfinite(column.numbers).any())
 

@@ -16,9 +16,11 @@ _TIME_PHRASE = re.compile(
 )
 _CODE = re.compile(
     r"(?:^|[ _.-])(?:codes?|ids?|fips|iso\d?|abbr\w{0,8})$"
+    r"|fips$|^codes?\d+$|(?-i:[a-z](?:Code|ID|Id))$"
     r"|^(?:pruid|dguid|geoid|uid|vector|coordinate|decimals|zip)$",
     re.IGNORECASE,
 )
+_NUMBERING = re.compile(r"(?P<of>.+?)[ _.-](?:num|number|no|nr|key|order|sort)", re.IGNORECASE)
 _REMARK = re.compile(
     r"(?:foot)?notes?(?:[ _]\w{1,12})?|comments?|remarks?|flags?|status|symbol|terminated",
     re.IGNORECASE,
@@ -62,6 +64,12 @@ def is_time_phrase(name: str) -> bool:
 
 def is_code_name(name: str) -> bool:
     return _CODE.search(name[-_LONGEST:]) is not None
+
+
+def numbered_name(name: str) -> str | None:
+    """The "PANEL" of "PANEL_NUM"."""
+    match = _NUMBERING.fullmatch(name[:_LONGEST])
+    return match["of"] if match else None
 
 
 def is_remark_name(name: str) -> bool:

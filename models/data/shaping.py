@@ -16,8 +16,9 @@ from models.data.counting import period_numbers, period_starts
 from models.data.grid import Reading, read_grid
 from models.data.labels import combined, determines
 from models.data.long_table import LongTable, Shaping, long_table
-from models.data.names import is_rate_name, is_remark_name, months_counted, rate_base
+from models.data.names import is_count_name, is_rate_name, is_remark_name, months_counted, rate_base
 from models.data.series import MOST_VALUES, Period, Series
+from models.data.spans import spanned_months
 from models.errors import InputError
 
 Times = tuple[float, ...] | tuple[date, ...]
@@ -177,7 +178,9 @@ def _measured(selection: _Selection, pool: bool) -> tuple[Times, dict[str, Array
     _warn_of_splices(selection)
     _warn_of_second_clock(selection)
     measures = _addable(selection)
-    _drop_totals(selection, measures[0])
+    if table.split:
+        measures = [m for m in measures if np.isfinite(m.numbers[selection.rows]).any()] or measures
+    _drop_totals(selection, max(measures, key=_prominence))
 
     distinct, slots = np.unique(selection.times, return_inverse=True)
     values = {}
@@ -302,6 +305,11 @@ def _addable(selection: _Selection) -> list[Column]:
     return counts
 
 
+def _prominence(measure: Column) -> tuple[bool, int]:
+    """A total shows best in a count that varies much, and not in a column such as a rank."""
+    return is_count_name(measure.name), len(measure.written)
+
+
 def _drop_totals(selection: _Selection, measure: Column) -> None:
     for column in selection.table.summed:
         rows = selection.rows
@@ -321,6 +329,8 @@ def _window(
 ) -> tuple[int, Period | None]:
     stated = {months_counted(text) for text in selection.captions} - {None}
     stated = stated or {months_counted(name) for name in names}
+    if selection.dated and not shaping.count and stated <= {None}:
+        stated = {spanned_months(selection.table, selection.rows, selection.warnings)}
     months = stated.pop() if len(stated) == 1 and selection.dated and not shaping.count else None
     window = shaping.window or months or 1
     if months == window:
@@ -335,7 +345,11 @@ def _window(
 
 def _main_values(names: list[str]) -> list[str]:
     """The columns whose meaning is told by a label, such as the unit, and not by their name."""
-    return [n for n in names if len(names) == 1 or re.search("valu|valeur|^val$", n, re.IGNORECASE)]
+    return [
+        n
+        for n in names
+        if len(names) == 1 or re.search("valu|valeur|^val$|^estimate$", n, re.IGNORECASE)
+    ]
 
 
 def _bases(names: list[str], captions: list[str]) -> dict[str, float]:

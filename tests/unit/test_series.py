@@ -2,11 +2,13 @@
 
 import io
 import random
-from datetime import date
+from datetime import date, timedelta
 from pathlib import Path
 
 import pytest
 
+from models.analysis.data_times import data_times
+from models.base.clock import Clock
 from models.data.grid import Reading, read_grid
 from models.data.long_table import Shaping, long_table
 from models.data.series import unpack
@@ -352,3 +354,71 @@ def test_the_route_gives_series_or_choices(client):
     assert post(AREAS, **{"data.where": "area:Nowhere"}).json["field"] == "data.where"
     sheets = workbook(**{f"S{n}": [["t", "n"], [0, n], [1, n]] for n in range(12)})
     assert len(post((io.BytesIO(sheets), "a.xlsx")).json["choices"]["data.sheet"]) == 12
+
+
+def month_ends(count=14):
+    firsts = [date(2019 + month // 12, month % 12 + 1, 1) for month in range(1, count + 1)]
+    return [first - timedelta(1) for first in firsts]
+
+
+def test_a_nation_is_left_out_of_a_sum_whatever_columns_come_before_the_count():
+    areas = (("Region 1", 1), ("Region 2", 2), ("United States", 3))
+    rows = [[d.year, d.month, 7, a, d, n * (100 + d.month)] for d in month_ends() for a, n in areas]
+    header = ["death_year", "death_month", "rank", "jurisdiction", "month_ending_date", "deaths"]
+    series = shaped(layouts.as_csv([header, *rows]), sum=("jurisdiction",))
+    assert list(series.values) == ["rank", "deaths"]
+    assert series.values["deaths"][:2] == (303, 306)
+
+
+def test_numbered_labels_are_no_series_and_the_estimate_takes_its_unit():
+    header = ["UNIT", "UNIT_NUM", "SEX", "SEX_NUM", "YEAR", "YEAR_NUM", "STATEFIPS", "ESTIMATE"]
+    rows = [
+        ["Deaths per 100,000 people", 1, sex, number, year, year - 1998, 39, number + 0.5]
+        for year in (1999, 2000, 2001)
+        for number, sex in enumerate(("Male", "Female"))
+    ]
+    data = layouts.as_csv([header, *rows])
+    series = shaped(data, "SEX:Female")
+    assert (series.values, series.bases) == ({"ESTIMATE": (1.5,) * 3}, {"ESTIMATE": 1e5})
+    with pytest.raises(InputError, match="cannot be added up"):
+        shaped(data, sum=("SEX",))
+
+
+def test_start_and_end_dates_give_rolling_totals_away():
+    rows = [
+        [(end + timedelta(1)).replace(year=end.year - (end.month < 12)), end, 40]
+        for end in month_ends()
+    ]
+    data = layouts.as_csv([["Start Date", "End Date", "Deaths"], *rows])
+    assert "choose “End Date” as the time" in shaped(data).warnings[0]
+    series = shaped(data, time="End Date")
+    assert (series.window, series.warnings) == (12, ())
+    monthly = [[end.replace(day=1), end, 40] for end in month_ends()]
+    series = shaped(layouts.as_csv([["Start Date", "End Date", "Deaths"], *monthly]))
+    assert (series.window, series.warnings) == (1, ())
+
+
+@pytest.mark.parametrize(
+    ("text", "first", "last"),
+    [
+        ("date,n\n2019-12-31,1\n2020-12-31,1", date(2019, 1, 1), date(2020, 1, 1)),
+        ("date,n\n2019-03-31,1\n2019-06-30,1", date(2019, 1, 1), date(2019, 4, 1)),
+        (
+            "date,period,n\n2019-01-31,12 month-ending,1\n2019-02-28,12 month-ending,1",
+            date(2018, 2, 1),
+            date(2019, 2, 1),
+        ),
+    ],
+)
+def test_a_last_day_closes_its_period(text, first, last):
+    clock = Clock("months", date(2018, 1, 1))
+    times = data_times(shaped(text), clock, counts_flows=True)
+    expected = [clock.time_of(day) for day in (first, last, last)]
+    assert [times.begins[0], times.ends[0], times.moments[0]] == pytest.approx(expected)
+
+
+def test_notes_on_gaps_stay_few_in_a_wide_table():
+    years = range(1990, 2020)
+    rows = [[name, *("" if year < 2015 else 5 for year in years)] for name in ("Aruba", "Canada")]
+    notes = shaped(layouts.as_csv([["Country", *years], *rows])).notes
+    assert "17 more columns have missing cells." in notes
