@@ -1,5 +1,6 @@
 """A series' times as the model's, with the period that each value counts."""
 
+import re
 from dataclasses import dataclass
 from datetime import date, timedelta
 
@@ -20,6 +21,7 @@ _PERIODS = {
     "quarter": relativedelta(months=3),
     "year": relativedelta(years=1),
 }
+_WEEK_ENDING = re.compile(r"week[ _-]?end(?:ing|[ _-]?date)", re.IGNORECASE)
 _FIRST_YEAR, _LAST_YEAR = 1800, 2200
 _YEARS = Clock("years", date(_FIRST_YEAR, 1, 1))
 
@@ -45,7 +47,7 @@ def data_times(series: Series, clock: Clock, counts_flows: bool) -> DataTimes:
     dates = [time for time in series.times if isinstance(time, date)]
     try:
         if dates:
-            return _on_calendar(_date_edges(dates, series.period, reach, counts_flows), clock)
+            return _on_calendar(_date_edges(dates, series, reach, counts_flows), clock)
         t = np.array(series.times, dtype=float)
         step = 1.0 if series.period == "year" else _least_gap(t)
         edges = np.array([t, t - reach * step, t + step, t])
@@ -75,11 +77,18 @@ def _day_of_year(year: float) -> date:
     return day
 
 
+def _are_last_days(dates: list[date], series: Series) -> bool:
+    """Whether each date closes its week, month, quarter or year, instead of opening it."""
+    if series.period is None and _WEEK_ENDING.search(series.time_column):
+        return True
+    at_month_ends = all((day + timedelta(1)).day == 1 for day in dates)
+    return at_month_ends and series.period in (None, "month")
+
+
 def _date_edges(
-    dates: list[date], period: str | None, reach: int, counts_flows: bool
+    dates: list[date], series: Series, reach: int, counts_flows: bool
 ) -> list[list[date]]:
-    """Where every date is a month's last day, each closes its month, quarter or year."""
-    closing = period in (None, "month") and all((day + timedelta(1)).day == 1 for day in dates)
+    period, closing = series.period, _are_last_days(dates, series)
     if closing:
         dates = [day + timedelta(1) for day in dates]
     if period:

@@ -11,6 +11,7 @@ from models.base.arrays import Array
 from models.data.cells import Codes, RawCell, as_text, bare_value, quote
 from models.data.columns import Column
 from models.data.date_cells import MONTHS, date_readings
+from models.data.fiscal_years import calendar_shifts
 from models.data.grid import Grid
 from models.data.number_cells import number_readings
 from models.data.series import Period
@@ -28,6 +29,7 @@ _PART_NAMES = {
 }
 _PART_COUNTS = {"month": 12, "quarter": 4, "week": 53}
 _NUMBERED = re.compile(r"(?:(?P<letter>[mqw])[a-z]{0,6} ?)?(?P<number>\d\d?)(?:\.0)?")
+_MONTH_SPAN = re.compile(r"(\w{3,10})\.? ?(?:[-–]|to) ?(\w{3,10})")
 _LETTERS = {"m": "month", "q": "quarter", "w": "week"}
 
 
@@ -42,6 +44,7 @@ class RowTimes:
     days: Array
     numbers: Array
     period: Period | None = None
+    warnings: tuple[str, ...] = ()
 
     @property
     def name(self) -> str:
@@ -105,6 +108,9 @@ def _part_number(cell: RawCell, period: Period, is_named: bool) -> int | None:
     text = bare_value(as_text(cell)).lower().rstrip(".")
     if period == "month" and text in MONTHS:
         return MONTHS[text]
+    if period == "quarter" and (span := _MONTH_SPAN.fullmatch(text)):
+        first, last = (MONTHS.get(name, 0) for name in span.groups())
+        return last // 3 if last % 3 == 0 and last - first == 2 else None
     match = _NUMBERED.fullmatch(text)
     if match and (_LETTERS[match["letter"]] == period if match["letter"] else is_named):
         return int(match["number"])
@@ -140,7 +146,8 @@ def _joined(
 ) -> RowTimes:
     numbers = np.array([_part_number(cell, period, True) or 0 for cell in part.written])[part.codes]
     day_numbers = np.nan_to_num(day.numbers) if day else np.ones(len(numbers))
-    keys = np.nan_to_num(year.numbers) * 10_000 + numbers * 100 + day_numbers
+    shifts, warnings = calendar_shifts(year, part, period, numbers)
+    keys = np.nan_to_num(year.numbers + shifts) * 10_000 + numbers * 100 + day_numbers
     distinct, back = np.unique(keys.astype(int), return_inverse=True)
     triples = [(key // 10_000, key // 100 % 100, key % 100) for key in distinct.tolist()]
 
@@ -158,7 +165,7 @@ def _joined(
         + weeks * (period == "week")
     )
     whole_years = np.where(numbers == 0, year.numbers, np.nan)
-    return RowTimes(columns, days[back], whole_years, "day" if day else period)
+    return RowTimes(columns, days[back], whole_years, "day" if day else period, warnings)
 
 
 def _ordinal(year: int, number: int, day: int, period: Period, from_sunday: bool) -> float:

@@ -24,7 +24,7 @@ from models.errors import InputError
 Times = tuple[float, ...] | tuple[date, ...]
 
 _MOST_SPLIT = 500
-_SCALES = ("tens", "hundreds", "thousands", "millions", "billions")
+_SCALE = re.compile(r"(?:^|\(|\bin )(tens|hundreds|thousands|millions|billions)\)?$")
 
 
 def read_series(data: bytes, reading: Reading, shaping: Shaping, pool: bool = False) -> Series:
@@ -76,10 +76,10 @@ def shape(table: LongTable, shaping: Shaping, pool: bool = False) -> Series:
     window, period = _window(selection, shaping, list(values), period)
     captions = selection.captions
     selection.warnings += [
-        f"The table gives its values in {text}, and they were read as they stand."
-        for text in captions
-        if text.lower() in _SCALES
-    ]
+        f"The table gives its values in {scale[1]}, and they were read as they stand."
+        for text in (*captions, *list(values)[:50])
+        if (scale := _SCALE.search(text[-200:].lower()))
+    ][:1]
     return Series(
         time_column=table.times.name,
         times=times,
@@ -98,7 +98,7 @@ def _with_gaps(values: Array) -> tuple[float | None, ...]:
 
 
 def _select(table: LongTable) -> _Selection:
-    kept, warnings = table.rows(), []
+    kept, warnings = table.rows(), list(table.times.warnings)
     if not kept.size:
         names = " and ".join(quote(column.name) for column in table.wanted)
         raise InputError(f"No row has the chosen {names} together.", "data.where")
@@ -151,7 +151,7 @@ def _counted(selection: _Selection, period: Period) -> tuple[Times, dict[str, Ar
     first, last = period_numbers(span, selection.dated, period).tolist()
     starts = period_starts(first, last, period)
     slots = period_numbers(selection.times, selection.dated, period) - first
-    selection.notes.append(f"Each row was counted as one case, by {period}.")
+    selection.notes.append(f"Each row was counted as one case, by {period} of {quote(clock.name)}.")
     if selection.dated and period != "day":
         begin, end = (date.fromordinal(int(day)) for day in span)
         selection.notes.append(
@@ -292,7 +292,10 @@ def _addable(selection: _Selection) -> list[Column]:
         )
     rate = None
     if _main_values([each.name for each in table.roles.measures]):
-        rate = next((text for text in captions if is_rate_name(text) or rate_base(text)), None)
+        summed = [text for column in table.summed for text in column.labels(selection.rows)[:50]]
+        rate = next(
+            (text for text in (*captions, *summed) if is_rate_name(text) or rate_base(text)), None
+        )
     counts = [each for each in table.roles.measures if not is_rate_name(each.name)]
     if rate or not counts:
         raise InputError(

@@ -1,6 +1,8 @@
 """Adds up the rows of each time, without counting anybody twice or passing over a gap."""
 
 import re
+from collections.abc import Iterable
+from itertools import pairwise
 
 import numpy as np
 
@@ -18,15 +20,18 @@ _TOTAL = re.compile(
     re.IGNORECASE,
 )
 _NATION = re.compile(
-    r"(?:united states|u\.?s\.?a?|canada|australia|united kingdom|uk|deutschland|france|españa)"
-    r"(?:,.*)?",
+    r"(?:united states|u\.?s\.?a?|canada|australia|united kingdom|uk|deutschland|france|españa"
+    r"|great britain|england(?: and wales)?|scotland)(?:,.*)?",
     re.IGNORECASE,
 )
+_PARTS_OF_BRITAIN = {"Great Britain", "England and Wales", "England", "Scotland"}
 _DIVIDES_PEOPLE = re.compile(
     r"state|count[ry]|region|area|geo|province|district|town|city|entity|sex|gender|\bage|race",
     re.IGNORECASE,
 )
 _LISTS_COUNTRIES = re.compile(r"countr|entity|nation", re.IGNORECASE)
+_AGES = re.compile(r"(?P<low>\d\d?)(?: ?(?:[-–]|to) ?(?P<high>\d{1,3})|\+)(?: years)?")
+_ROUNDING = 0.03  # by which published parts may differ from their total
 
 
 def _by_time(column: Column, rows: Codes, slots: Codes, values: Array) -> tuple[Codes, Array]:
@@ -44,8 +49,11 @@ def without_totals(
     codes = np.unique(column.codes[rows])
     labels = {code: as_text(column.written[code])[-200:] for code in codes.tolist()}
     totals = [code for code, label in labels.items() if _TOTAL.search(label)]
-    if not totals and 2 < len(codes) <= 5e6 / (slots.max() + 1):
-        totals = _unnamed_total(column, labels, *_by_time(column, rows, slots, values), warnings)
+    if 2 < len(codes) <= 5e6 / (slots.max() + 1):
+        by_time = _by_time(column, rows, slots, values)
+        totals = totals or _unnamed_total(column, labels, *by_time, warnings)
+        warnings += _excess(column, labels, totals, *by_time)
+    warnings += _overlapping_ages(column, labels.values())
     if not 0 < len(totals) < len(codes):
         return np.ones(len(rows), bool)
     listed = list_some([quote(labels[code]) if labels[code] else "empty" for code in totals])
@@ -63,9 +71,10 @@ def _unnamed_total(
     own = known[present, largest]
     rest = known[present].sum(axis=1) - own
     nations = [each for each, label in labels.items() if _NATION.fullmatch(label)]
-    if nations == [code] and not _LISTS_COUNTRIES.search(column.name):
+    others = set(map(labels.get, nations)) - {labels[code]} - _PARTS_OF_BRITAIN
+    if code in nations and not others and not _LISTS_COUNTRIES.search(column.name):
         return [code]
-    if rest.any() and np.allclose(own[rest > 0], rest[rest > 0], rtol=0.03):
+    if rest.any() and np.allclose(own[rest > 0], rest[rest > 0], rtol=_ROUNDING):
         if not labels[code] or code in nations:
             return [code]
         warnings.append(
@@ -73,6 +82,37 @@ def _unnamed_total(
             "it is their total, the sum counts everybody twice."
         )
     return []
+
+
+def _excess(
+    column: Column, labels: dict[int, str], totals: list[int], codes: Codes, table: Array
+) -> list[str]:
+    """Parts that come to more than their total overlap, as continents do with their countries."""
+    is_total = np.isin(codes, totals)
+    if not is_total.any() or is_total.all():
+        return []
+    known = np.nan_to_num(table)
+    largest = int((known.sum(axis=0) * is_total).argmax())
+    given = np.isfinite(table[:, largest])
+    total, parts = known[given, largest].sum(), known[given][:, ~is_total].sum()
+    if not parts > (1 + _ROUNDING) * total > 0:
+        return []
+    return [
+        f"The parts of {quote(column.name)} add up to {parts / total:.3g} times their total, "
+        f"{quote(labels[int(codes[largest])])}, so they overlap and the sum counts some people "
+        "twice. Choose the total, or parts that do not overlap."
+    ]
+
+
+def _overlapping_ages(column: Column, labels: Iterable[str]) -> list[str]:
+    matches = filter(None, map(_AGES.fullmatch, labels))
+    groups = sorted((int(m["low"]), int(m["high"] or 999), m[0]) for m in matches)
+    return [
+        f"In {quote(column.name)}, {quote(first)} and {quote(second)} overlap, so the sum counts "
+        "some people twice."
+        for (_, high, first), (low, _, second) in pairwise(groups)
+        if low < high
+    ][:1]
 
 
 def add_up(

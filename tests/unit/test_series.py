@@ -402,6 +402,7 @@ def test_start_and_end_dates_give_rolling_totals_away():
     ("text", "first", "last"),
     [
         ("date,n\n2019-12-31,1\n2020-12-31,1", date(2019, 1, 1), date(2020, 1, 1)),
+        ("Week Ending Date,n\n2020-01-04,1\n2020-01-11,1", date(2019, 12, 29), date(2020, 1, 5)),
         ("date,n\n2019-03-31,1\n2019-06-30,1", date(2019, 1, 1), date(2019, 4, 1)),
         (
             "date,period,n\n2019-01-31,12 month-ending,1\n2019-02-28,12 month-ending,1",
@@ -422,3 +423,63 @@ def test_notes_on_gaps_stay_few_in_a_wide_table():
     rows = [[name, *("" if year < 2015 else 5 for year in years)] for name in ("Aruba", "Canada")]
     notes = shaped(layouts.as_csv([["Country", *years], *rows])).notes
     assert "17 more columns have missing cells." in notes
+
+
+def yearly(column, counts):
+    rows = [[year, *pair] for year in (2018, 2019) for pair in counts.items()]
+    return layouts.as_csv([["Year", column, "Value"], *rows])
+
+
+@pytest.mark.parametrize(
+    ("counts", "warning"),
+    [
+        ({"World": 50, "Europe": 20, "France": 20, "Peru": 30}, "1.4 times their total, “World”"),
+        (
+            {"England and Wales": 110, "England": 100, "North": 40, "South": 60, "Wales": 10},
+            "1.91 times their total, “England and Wales”",
+        ),
+        ({"15-24": 10, "25-44": 50, "15-44": 60, "45+": 15}, "“15-24” and “15-44” overlap"),
+    ],
+)
+def test_parts_that_overlap_are_pointed_out(counts, warning):
+    (given,) = shaped(yearly("Group", counts), sum=("Group",)).warnings
+    assert warning in given
+
+
+def test_parts_that_only_touch_are_added_quietly():
+    series = shaped(yearly("Age", {"15-25": 1, "25-45": 2, "45+": 4, "Total": 7}), sum=("Age",))
+    assert (series.values["Value"], series.warnings) == ((7, 7), ())
+
+
+def test_a_count_is_not_added_to_its_rate():
+    with pytest.raises(InputError, match="“Crude rate” is a rate"):
+        shaped(yearly("Unit", {"Number": 1500, "Crude rate": 10.5}), sum=("Unit",))
+
+
+FROM_APRIL = [*range(4, 13), 1, 2, 3]
+
+
+@pytest.mark.parametrize(
+    ("name", "years", "months", "first", "warning"),
+    [
+        ("Year", ["2019/20", "2020/21"], FROM_APRIL, date(2019, 4, 1), ""),
+        ("Fiscal Year", [2020], FROM_APRIL, date(2019, 4, 1), "end in the calendar year"),
+        ("Fiscal Year", [2020, 2021], range(1, 13), date(2020, 1, 1), "does not show when"),
+        ("Year", [2020], FROM_APRIL, date(2020, 1, 1), ""),
+    ],
+)
+def test_the_months_of_a_reporting_year_get_their_own_years(name, years, months, first, warning):
+    rows = [[year, month, 100 + month] for year in years for month in months]
+    series = shaped(layouts.as_csv([[name, "Month", "Admissions"], *rows]))
+    assert (series.times[0], len(series.times)) == (first, len(rows))
+    assert series.values["Admissions"] == tuple(100 + day.month for day in series.times)
+    assert (warning in " ".join(series.warnings), bool(series.warnings)) == (True, bool(warning))
+
+
+def test_quarters_may_be_named_by_their_months():
+    series = shaped("Year,Quarter,Visits\n2018,Jan-Mar,1\n2018,Apr-Jun,2\n2018,Oct-Dec,4")
+    assert [day.month for day in series.times] == [1, 4, 10]
+
+
+def test_a_column_in_thousands_is_pointed_out():
+    assert "in thousands" in shaped("Year,People (thousands)\n2016,21\n2017,22").warnings[0]
