@@ -63,6 +63,7 @@ class _Assembler:
             if len(moves) > 1:
                 divided.append(reaction.name or f"line {reaction.rate.line}")
         found.notes += remarks.divided_reactions(divided)
+        found.notes += remarks.net_flows(move for move, _ in made)
         return made
 
     def equation_moves(self) -> list[Move]:

@@ -4,12 +4,15 @@ import re
 from dataclasses import dataclass, field
 
 from models.base import limits
-from models.formats.typography import plain
+from models.formats.mends import Mend, fault
+from models.formats.typography import flattened_power, plain
 
 _MARK = re.compile(r'```|//|/\*|\\\n|["“„#;\n]')
 _ESCAPED_STRING = re.compile(r'"((?:[^"\\\n]|\\.)*+)"')
 _STRING = re.compile(r'"([^"\n]*+)"')
 _CURLY_STRING = re.compile(r'[“„]([^“”„"\n]*+)[”“"]')
+# "where N = S + I and k = 2.", as it follows a paper's equations.
+_CLAUSE = re.compile(r"(?:where|with) (?=\w{1,120}(?:\(t\))? ?=)")
 _CLOSERS = {"/*": "*/", "```": "```"}
 
 
@@ -60,9 +63,18 @@ class _Scanner:
 
     def end_statement(self) -> None:
         code = "".join(self.code)
+        if power := flattened_power(code):
+            written, meant = power
+            cause = (
+                f"“{written}” looks like a power of ten that is no longer raised. Is it {meant}?"
+            )
+            raise fault(self.number, cause, Mend(f"Write {meant}", meant, written, self.number))
         respelled = plain(code)
         self.lines[-1].typeset |= respelled != code
-        self.lines[-1].statements.append(Statement(" ".join(respelled.split()), self.strings))
+        text = " ".join(respelled.split())
+        if clause := _CLAUSE.match(text):
+            text = text[clause.end() :].replace(", and ", ", ").replace(" and ", ", ")
+        self.lines[-1].statements.append(Statement(text, self.strings))
         self.code = []
         self.strings = []
 

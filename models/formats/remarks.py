@@ -1,6 +1,7 @@
 """What the user must be told about how their text was read, in whole sentences."""
 
 from collections import Counter
+from collections.abc import Iterable
 
 from models.base.numbers import exact
 from models.formats.declarations import Declarations
@@ -8,9 +9,10 @@ from models.formats.formulas import Formulas
 from models.formats.functions import INCOMPLETE
 from models.formats.mends import Mend, listed
 from models.formats.quantities import Quantities
+from models.formats.terms import Move
 from models.formats.timed_events import Timetable
 from models.formats.trees import reached
-from models.language.expression import names
+from models.language.expression import Operation, names
 from models.model import Flow
 
 
@@ -61,6 +63,23 @@ def divided_reactions(divided: list[str]) -> list[str]:
         divided,
         f"One reaction ({{}}) was divided into several flows. {consequence}",
         f"Some reactions ({{}}) were each divided into several flows. {consequence}",
+    )
+
+
+def net_flows(moves: Iterable[Move]) -> list[str]:
+    net = [
+        f"{move.source} → {move.target}"
+        for move in moves
+        if move.source
+        and isinstance(move.rate, Operation)
+        and move.rate.operator == "-"
+        and move.target in names(move.rate.operands[-1])
+    ]
+    advice = "R0, new cases and stochastic runs count only the difference. Write each direction as"
+    return _said(
+        net,
+        f"The flow {{}} subtracts those who return, so {advice} its own flow.",
+        f"The flows {{}} subtract those who return, so {advice} its own flow.",
     )
 
 

@@ -38,6 +38,22 @@ _LOWERED = re.compile("[₀-₉ₐ-ₜᵢ-ᵪⱼ]+")
 _RAISED_POINT = re.compile(r"(?<=\d)·(?=\d)(?!10\^)")
 
 
+# Copying from a PDF lowers exponents: 3×10⁻⁴ arrives as 3×10−4, which would be read as 26.
+_FLATTENED = re.compile(
+    r"(?<![\w.])(?:(?P<digits>\d[\d.]{0,20}) ?[×·⋅] ?10(?P<either> ?[−–-]\d\d?|[1-9])"
+    r"|10(?P<negative>[−–]\d\d?))(?![\w(]|\.\d| ?[*×·⋅/^])"
+)
+
+
+def flattened_power(text: str) -> tuple[str, str] | None:
+    """The first such number as it is written, and as it was probably meant."""
+    match = None if text.isascii() else _FLATTENED.search(text)
+    if match is None:
+        return None
+    exponent = plain(match["either"] or match["negative"]).strip()
+    return match[0], f"{match['digits'] or 1}e{exponent}"
+
+
 def _subscript(match: re.Match[str]) -> str:
     lowered = unicodedata.normalize("NFKC", match[0])
     return lowered if lowered.isdigit() else f"_{lowered}"

@@ -165,6 +165,9 @@ def test_a_comma_in_a_number_is_asked_about():
         ("S -> I; k*S\nk = 0·3", "Write 0.3", "S -> I; k*S", {"k": 0.3}),
         ("S -> I; S\nS = 2 500 000", "Write 2500000", "S -> I; S", {"S": 2.5e6}),
         ("S -> I; bta*S\nbeta = 1", "Write beta for bta", "S -> I; beta*S", {"beta": 1}),
+        ("S -> I; k*S\nk = 3 × 10−4", "Write 3e-4", "S -> I; k*S", {"k": 3e-4}),
+        ("S -> I; k*S\nk = 10−3", "Write 1e-3", "S -> I; k*S", {"k": 1e-3}),
+        ("S -> I; S\nS = 2.5×106", "Write 2.5e6", "S -> I; S", {"S": 2.5e6}),
         ("S -> I; S**2", "Write ^ for **", "S -> I; S^2", {}),
         ("S -> I; S\nconst S = 1", "Hold S fixed", "-> I; S", {"S": 1}),
         ("S -> I; N\nN = S + I", "Let N follow the run", "S -> I; N", {}),
@@ -201,3 +204,23 @@ def test_functions_that_double_at_each_level_are_stopped():
     nested = "".join(f"function f{n + 1}(x)\nf{n}(x)*f{n}(x)\nend\n" for n in range(60))
     with pytest.raises(InputError, match="too long"):
         typed(f"function f0(x)\nx\nend\n{nested}S -> I; f60(S)")
+
+
+@pytest.mark.parametrize(
+    ("formula", "value"),
+    [("3 × 10⁻⁴", 3e-4), ("3 × 100", 300), ("10 − 4", 6), ("10−2×3", 4), ("2 × 10^6", 2e6)],
+)
+def test_arithmetic_on_tens_is_not_taken_for_a_power(formula, value):
+    assert typed(f"S -> I; k*S\nk = {formula}").values == pytest.approx((value,))
+
+
+def test_a_clause_after_the_equations_defines_its_names():
+    text = "S′ = −λS\nI′ = λS − γI\nwhere λ = βI/N, and N = S + I.\nβ = 0.3; γ = 0.1; S = 9; I = 1"
+    slopes = typed(text).model.system.rhs()(np.array([6.0, 4.0]), (0.3, 0.1))
+    assert slopes == pytest.approx([-0.72, 0.32])
+
+
+def test_a_net_flow_is_pointed_out():
+    values = "\nb = 1; g = 1; S = 9; I = 1"
+    assert "count only the difference" in typed("S -> I; b*S*I - g*I" + values).model.notes[0]
+    assert not typed("S -> I; (b - g)*S*I" + values).model.notes
