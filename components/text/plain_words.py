@@ -8,6 +8,7 @@ from models.requests.costs import FLOW, HEALTH_DEATH, HEALTH_STATE, RUNNING, STA
 from models.scenario import Scenario
 from models.scenario.changes import Change
 
+_LARGEST_MULTIPLE = 1_000
 _FOLLOWS_PEOPLE = ("with ", "in ", "at ", "on ", "using ", "who ")
 
 
@@ -59,11 +60,16 @@ def change_words(model: Model, change: Change) -> str:
     return in_words(model, change, change.sentence(model))
 
 
+def multiple(ratio: float) -> str:
+    """Beside a baseline of next to nothing, a ratio's digits would be noise."""
+    return f"over {_LARGEST_MULTIPLE:,}" if ratio > _LARGEST_MULTIPLE else rounded(ratio, 2)
+
+
 def _moved(new: float, old: float) -> str:
     if old <= 0 or new <= 0:
         return f"{rounded(new, 3)} instead of {rounded(old, 3)}"
     if new > 3 * old:
-        return f"{rounded(new / old, 2)} times as high"
+        return f"{multiple(new / old)} times as high"
     size = percent(abs(new / old - 1), 3 if new < old / 10 else 2)
     return f"{size} {'higher' if new > old else 'lower'}"
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from components.charts import palette
 from components.charts.spec import Axis, Dash, Mark, Panel, Series
 from components.text.labels import Units, change_marks, time_axis
-from components.text.plain_words import who
+from components.text.plain_words import multiple, who
 from components.text.verdict import r0_text
 from components.views.base import Context
 from models.analysis.costs import Prices, tally
@@ -26,6 +26,7 @@ from models.requests.costs import CostRequest
 
 # Each has its own dashes, so that print in grey still reads.
 _DASHES: tuple[Dash, ...] = ("dash", "solid", "dashdot", "dot", "solid", "dash")
+_AS_A_MULTIPLE = 9  # a rise of 900% or more
 PER_HUNDRED = " per 100 people"
 _ROOM_FOR_MARKS = 32  # characters
 _SUMMED = ("new_cases", "deaths", "person_time")
@@ -58,6 +59,8 @@ def relative_change(value: float | None, baseline: float | None) -> float | None
 def signed(change: float) -> str:
     if -1 < change < -0.9995:
         return "almost −100%"
+    if change >= _AS_A_MULTIPLE:
+        return f"{multiple(1 + change)}×"
     return f"{'+' if change > 0 else '−'}{percent(abs(change))}" if change else "no change"
 
 
@@ -223,6 +226,8 @@ class Comparison:
             return "higher" if values[measure] else "the same"
         if not change:
             return "the same"
+        if change >= _AS_A_MULTIPLE:
+            return f"{multiple(1 + change)} times as many"
         return f"{percent(abs(change), 2)} {'higher' if change > 0 else 'lower'}"
 
     def findings(self) -> list[str]:

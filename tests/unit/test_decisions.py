@@ -14,6 +14,7 @@ from models.analysis.trajectory import simulate
 from models.base.query import Query
 from models.catalogue import load_scenario
 from models.requests.compare import read_comparison
+from tests.page import Page
 from tests.support import typed
 
 HOSTILE = '=1+1 <script>alert(1)</script> "&'
@@ -168,3 +169,17 @@ def test_shares_can_be_shown_as_people(client):
         pytest.approx(196.413337),
         "people",
     )
+
+
+@pytest.mark.parametrize(
+    ("link", "words"),
+    [
+        ("phi=0&change=12000:gamma:-100%25", "over 1,000 times as many"),
+        ("phi=0.004&change=0:phi:0.006&t_end=30000", " times as many"),
+    ],
+)
+def test_a_rise_from_next_to_nothing_is_no_percentage(link, words):
+    page = Page("relapse", f"view=compare&{link}")
+    shown = str(page.props) + page.charts["compare"]["description"]
+    assert words in shown
+    assert not re.search(r"\d,\d{3}%", shown)
