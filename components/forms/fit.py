@@ -7,6 +7,7 @@ from components.forms.edit import Edit
 from components.forms.form import Entries, Form
 from components.forms.widgets import Children, Option, checklist, edit_button, option
 from components.text.labels import quantity_label
+from models.analysis.fit_suggestion import MOST_CHOSEN, candidates
 from models.analysis.observations import Observations
 from models.analysis.targets import targets
 from models.base.clock import DAYS
@@ -96,9 +97,13 @@ def fit_form(inputs: Inputs, data: Observations) -> Children:
         Option.of(SAMPLE, SAMPLE.read(query)),
         _until_option(inputs, data),
     ]
-    run = edit_button("Fit", Edit(fit=True), className="primary", disabled=not free)
+    can_choose = bool(candidates(inputs.scenario))
+    run = edit_button("Fit", Edit(fit=True), className="primary", disabled=not (free or can_choose))
+    label = "What to estimate"
+    if can_choose:
+        label += f". With none ticked, Fit picks up to {MOST_CHOSEN} that fit best"
     return [
-        checklist(Option.of(FREE, ",".join(free), names, label="What to estimate")),
+        checklist(Option.of(FREE, ",".join(free), names, label=label)),
         html.Div([*map(option, settings), run], className="row"),
     ]
 

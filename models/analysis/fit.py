@@ -131,6 +131,7 @@ def fit(scenario: Scenario, observations: Observations, free: list[Free], method
     warnings = [*observations.warnings, *_check_data(fitted, free, method)]
     budget.expect_long()
     space = Space(free)
+    spoken = list(map(fit_quality.spoken, space.names))
     misfit = _Misfit(scenario, fitted, space, method.errors)
     best, *others = _search(scenario, misfit, method)
     quantities = dict(zip(space.names, space.values(best.x).tolist(), strict=True))
@@ -143,7 +144,7 @@ def fit(scenario: Scenario, observations: Observations, free: list[Free], method
         points = posterior.points[:, : len(free)]
         ends = np.percentile(points, (2.5, 97.5), axis=0)
         points = points[random.choice(len(points), _SETS)]
-        warnings += fit_quality.unconverged(posterior, space.names)
+        warnings += fit_quality.unconverged(posterior, spoken)
     else:
         ends = best.x + np.outer((-1, 1), spread.half_widths)
         points = best.x + spread.offsets(random, _SETS if np.isfinite(ends).all() else 0)
@@ -153,7 +154,7 @@ def fit(scenario: Scenario, observations: Observations, free: list[Free], method
     solved = misfit.base.set(quantities)
     rivals = [r.x - best.x for r in others if r.cost <= best.cost * spread.equally_good]
     warnings += fit_quality.poor_fit(fitted, predict(solved, fitted), method.errors == "counts")
-    warnings += fit_quality.undetermined(space.names, space.log.tolist(), spread, rivals)
+    warnings += fit_quality.undetermined(spoken, space.log.tolist(), spread, rivals)
     warnings += fit_quality.on_bounds(space, best.x)
     if best.status == 0:
         warnings.append("The search stopped before it converged. Adopt these values and fit again.")
@@ -169,6 +170,19 @@ def fit(scenario: Scenario, observations: Observations, free: list[Free], method
         holdouts=() if until is None else tuple(holdout.tested(observations, predictions, until)),
         posterior=posterior,
     )
+
+
+def least_misfit(
+    scenario: Scenario, observations: Observations, free: list[Free], method: Method
+) -> tuple[float, Scenario]:
+    """The search alone: what it leaves, which is infinite if it fails, and where it ends."""
+    space = Space(free)
+    try:
+        best = _search(scenario, _Misfit(scenario, observations, space, method.errors), method)[0]
+        values = space.values(best.x).tolist()
+        return best.cost, scenario.set(dict(zip(space.names, values, strict=True)))
+    except ModelError:
+        return np.inf, scenario
 
 
 def r0_estimate(result: Fit) -> Estimate | None:

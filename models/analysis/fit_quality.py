@@ -68,6 +68,10 @@ def spread(slopes: Array, residuals: Array, weights: Array, least_variance: floa
     )
 
 
+def spoken(name: str) -> str:
+    return name.replace("init.", "the start of ").removeprefix("par.")
+
+
 def undetermined(
     names: list[str], log: list[bool], found: Spread, rivals: list[Array]
 ) -> list[str]:
@@ -121,8 +125,8 @@ def poor_fit(observations: Observations, predictions: list[Array], counts: bool)
 def on_bounds(space: Space, point: Array) -> list[str]:
     close = np.minimum(point - space.low, space.high - point) < 1e-3
     return [
-        f"The estimate of {name} sits on a bound of the search, {value:.4g}. The data would push "
-        "it further, so neither it nor its interval can be trusted."
+        f"The estimate of {spoken(name)} sits on a bound of the search, {value:.4g}. The data "
+        "would push it further, so neither it nor its interval can be trusted."
         for name, value, is_close in zip(space.names, space.values(point), close, strict=True)
         if is_close
     ]

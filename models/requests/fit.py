@@ -1,11 +1,12 @@
 """A scenario's quantities, estimated from a table."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from datetime import date
 from typing import Self
 
 from models.analysis.draws import Draws
 from models.analysis.fit import Fit, Method, fit, r0_estimate
+from models.analysis.fit_suggestion import CAUTION, choose_quantities
 from models.analysis.holdout import is_fitted
 from models.analysis.observations import Observations
 from models.analysis.search_space import Free, default_bounds
@@ -115,7 +116,11 @@ class FitRequest(Analysis):
             sample=SAMPLE.read(query) == "on",
             until=UNTIL.optional(query),
         )
-        free = read_free(scenario, observed, query)
+        if RUN.given(query) and not FREE.read(query):  # the page's button, with nothing ticked
+            free = choose_quantities(observed.dating(scenario), observed, method)
+            observed = replace(observed, warnings=(*observed.warnings, CAUTION))
+        else:
+            free = read_free(scenario, observed, query)
         return cls(observed.dating(scenario), series, observed, free, method, SOURCE.read(query))
 
     def run(self) -> Fit:

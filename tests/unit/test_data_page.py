@@ -11,6 +11,7 @@ from models.requests.upload import shape_upload
 from tests import public_layouts as layouts
 from tests.page import Page
 from tests.support import SIR, typed
+from tests.unit.test_fit import noisy
 from tests.unit.test_series import ACROSS, AREAS
 
 
@@ -80,3 +81,12 @@ def test_a_range_is_entered_and_follows_its_slider():
     assert "0.4 to 1 " in str(page.send({"box": "beta"}, "0.6")["view-form"])
     page.send({"form": "range"}, {"parameter": "beta", "low": "0.1", "high": "0.2"})
     assert "must hold its value" in page.complaints[0]
+
+
+def test_with_nothing_ticked_the_fit_finds_what_differs():
+    link = Query([("model", SIR), ("view", "data"), ("observe", "y:I")])
+    page = Page("custom", link, noisy(typed(SIR, beta=0.45), "I", 0.01))
+    estimates = page.send("edit", {"fit": True})["kept"]["data"]["fit"]["estimates"]
+    assert estimates["rows"][0][:2] == ["β", pytest.approx(0.45, rel=0.01)]
+    assert len(estimates["rows"]) == 2  # and R0
+    assert "chosen for how well it fits" in estimates["warnings"][0]
