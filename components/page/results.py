@@ -86,7 +86,8 @@ def _shape(content: Content) -> str:
 def _show_content(screen: Screen, content: Content, mode: str, tables: Collection[str]) -> None:
     screen.update("failure", children=None, hidden=True)
     screen.update("first-screen", className=_shape(content))
-    screen.update("notes", markup=render("notes.html", notes=list(content.warnings)))
+    notes = list(content.warnings)
+    screen.update("notes", markup=render("notes.html", notes=notes) if notes else "")
     screen.update({"prose": "lead"}, markup=content.lead)
     screen.update({"prose": "body"}, markup=content.body)
     screen.update("form-above", children=content.form_above)

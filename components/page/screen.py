@@ -38,9 +38,10 @@ class Screen:
 
     def note(self, name: str, content: bytes) -> bool:
         """Record what a part will show. Returns whether that is a change."""
-        changed = not self.shows(name, content)
+        new = digest(content)
+        changed = self._digests.get(name, self._shown.get(name)) != new
         if changed:
-            self._digests[name] = digest(content)
+            self._digests[name] = new
         return changed
 
     def note_key(self, name: str, key: object) -> bool:

@@ -21,7 +21,8 @@ from components.views.base import (
     sampling_options,
 )
 from models.analysis.bifurcation import main_parameter
-from models.analysis.reproduction import elasticities, reproduction_numbers
+from models.analysis.r0_indices import elasticities
+from models.analysis.reproduction import reproduction_numbers
 from models.analysis.sensitivity import OUTPUTS, Sampling, Sensitivity
 from models.base.numbers import exact, percent, rounded
 from models.base.result_table import ResultTable

@@ -11,9 +11,10 @@ from scipy.optimize import brentq
 from models.analysis import stability
 from models.analysis.conditions import Conditions
 from models.analysis.continuation import Path, Span, Tracer
+from models.analysis.drug_free import drug_free_states
 from models.analysis.equilibria import find_equilibria, growing_tallies
 from models.analysis.faces import fillable
-from models.analysis.reproduction import drug_free_states, reproduction_numbers
+from models.analysis.reproduction import reproduction_numbers
 from models.base.arrays import Array, Mask
 from models.base.cache import cached
 from models.base.numbers import rounded

@@ -17,7 +17,7 @@ from models.analysis.equilibria import Equilibria, Equilibrium, classify, find_e
 from models.analysis.newton import polish
 from models.analysis.running_on import DEEP_FLOOR, SHALLOW_FLOOR, Run, turnovers
 from models.base import budget
-from models.base.arrays import Array, Mask
+from models.base.arrays import Array, Mask, agree
 from models.errors import SolveError
 from models.solvers.ode import WorkLimitError
 
@@ -90,8 +90,10 @@ def destination(begin: Callable[[float], Run], found: Equilibria) -> Destination
         except SolveError as error:
             return unknown(f"the run fails before its last intervention. {error.message[:-1]}")
         # The totals that hold from here on are those that any interventions left behind.
-        anchored = replace(run.conditions, anchor=tuple(run.state.tolist()))
-        if not np.allclose(anchored.totals, run.conditions.totals, rtol=1e-7, atol=0):
+        structure = run.conditions.structure
+        totals = structure.laws @ (run.state * ~structure.tallies)
+        if totals.size and not agree(totals, run.conditions.totals, 1e-7):
+            anchored = replace(run.conditions, anchor=tuple(run.state.tolist()))
             run.conditions, found = anchored, find_equilibria(anchored)
         follower = _Follower(run, found)
         with np.errstate(all="ignore"):
@@ -154,7 +156,7 @@ class _Follower:
     def _on_tipping_point(self) -> bool:
         state = self.run.state * self.run.living
         return any(
-            np.allclose(state, point.state, rtol=1e-9, atol=0)
+            agree(state, point.state, 1e-9)
             for point in self.found.endemic
             if not point.marginal and not attracts(self.conditions, point, self.run.present)
         )
@@ -205,7 +207,7 @@ class _Follower:
             return False
         others = [other for other in self.found.feasible if other is not point]
         away = distances(late, point, others, _VANISHED / _ARRIVED * total)
-        earlier, later = (half.max() for half in np.split(away, 2))
+        earlier, later = away.reshape(2, -1).max(axis=1)
         closing = later < _ARRIVED and (later < earlier or later < 1e-5)
         return bool(closing) and attracts(self.conditions, point, self.run.present)
 
@@ -221,7 +223,7 @@ class _Follower:
         if (conditions.system.rhs()(rest, conditions.values)[gone] > 0).any():
             return None
         exact = polish(conditions, rest, rest > 0)
-        if exact is not None and np.allclose(exact, rest, rtol=_ARRIVED, atol=0):
+        if exact is not None and agree(exact, rest, _ARRIVED):
             rest = exact
         spectrum = stability.eigenvalues_among(conditions, rest, run.present)
         noise = 1e-9 * max(np.abs(spectrum).max(initial=0), self.slowest)

@@ -9,16 +9,11 @@ import numpy as np
 
 from models.analysis import stability
 from models.analysis.conditions import Conditions
+from models.analysis.drug_free import susceptible
 from models.analysis.faces import faces, fillable
 from models.analysis.level_scan import LevelScan
 from models.analysis.newton import Balance, polish
-from models.analysis.reproduction import (
-    AT_THRESHOLD,
-    Threshold,
-    find_threshold,
-    susceptible,
-    threshold,
-)
+from models.analysis.reproduction import AT_THRESHOLD, Threshold, find_threshold, threshold
 from models.base import budget
 from models.base.arrays import Array, Mask, Values, least_step
 from models.base.cache import cached

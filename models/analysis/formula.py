@@ -9,7 +9,8 @@ from functools import reduce
 from typing import Any
 
 from models.analysis.conditions import Conditions
-from models.analysis.reproduction import susceptible, threshold
+from models.analysis.drug_free import susceptible
+from models.analysis.reproduction import threshold
 from models.base import budget, limits
 from models.base.cache import cached
 from models.language.expression import Expression, ExpressionError, Operation, constant, names

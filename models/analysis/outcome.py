@@ -10,11 +10,13 @@ import numpy as np
 from models.analysis.conditions import Conditions
 from models.analysis.cycles import Cycle
 from models.analysis.destination import Kind, destination
+from models.analysis.drug_free import susceptible
 from models.analysis.equilibria import Equilibria, classify, equilibria, find_equilibria
 from models.analysis.faces import fillable
-from models.analysis.reproduction import find_threshold, susceptible
+from models.analysis.reproduction import find_threshold
 from models.analysis.running_on import Run, allowance_for
 from models.analysis.with_memory import follow_with_memory
+from models.base.arrays import agree
 from models.base.cache import cached
 from models.scenario import Scenario
 
@@ -85,7 +87,7 @@ def _outcome(scenario: Scenario, search: Callable[[Conditions], Equilibria]) -> 
     others = tuple(
         float(point.state @ model.focus_weights)
         for point in found.stable
-        if end.state is None or not np.allclose(point.state, end.state, rtol=1e-6, atol=0)
+        if end.state is None or not agree(point.state, end.state, 1e-6)
     )
     if end.kind == "persists" and end.state is not None:
         return Outcome(end.kind, float(end.state @ model.focus_weights), other_levels=others)

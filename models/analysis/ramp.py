@@ -6,7 +6,7 @@ import numpy as np
 
 from models.analysis.conditions import Conditions
 from models.analysis.continuation import Span
-from models.analysis.reproduction import drug_free_states
+from models.analysis.drug_free import drug_free_states
 from models.analysis.trajectory import simulate
 from models.base import budget
 from models.base.arrays import Array

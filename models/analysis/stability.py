@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.analysis.conditions import Conditions
-from models.base.arrays import Array, Mask, Values, finite
+from models.base.arrays import Array, Mask, Values, finite, spectra
 
 Spectrum = NDArray[np.complexfloating]
 
@@ -22,7 +22,7 @@ def eigenvalues(conditions: Conditions, states: Array, sets: Array | Values) -> 
     structure, jacobians = conditions.structure, _jacobians(conditions, states, sets)
     if structure.replaced_rows:
         jacobians = jacobians[..., structure.kept_rows, :] @ structure.embedding
-    return np.sort_complex(np.linalg.eigvals(jacobians))[..., ::-1]
+    return np.sort(spectra(jacobians))[..., ::-1]
 
 
 def eigenvalues_among(conditions: Conditions, state: Array, present: Mask) -> Spectrum:
@@ -30,7 +30,7 @@ def eigenvalues_among(conditions: Conditions, state: Array, present: Mask) -> Sp
     structure = conditions.structure
     moving = present & ~structure.tallies
     block = _jacobians(conditions, state, conditions.values)[moving][:, moving]
-    spectrum = np.linalg.eigvals(block).astype(complex)
+    spectrum = spectra(block)
     return spectrum[np.argsort(np.abs(spectrum))[conserved_among(conditions, moving) :]]
 
 

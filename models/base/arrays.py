@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.linalg.lapack import dgeev
 
 Array = NDArray[Any]  # floats; complex only within complex-step differentiation
 Mask = NDArray[np.bool_]
@@ -18,6 +19,24 @@ def solve_each(matrices: Array, right_sides: Array) -> Array:
         singular = ~(np.abs(np.linalg.slogdet(matrices).sign) > 0)[..., None, None]
         safe = np.where(singular, np.eye(matrices.shape[-1]), matrices)
         return np.where(singular, np.nan, np.linalg.solve(safe, right_sides))
+
+
+def spectra(matrices: Array) -> Array:
+    """The complex eigenvalues of finite real matrices.
+
+    For a single small one, NumPy's checks take several times as long as LAPACK's work.
+    """
+    size = matrices.shape[-1]
+    if size and matrices.size == size**2:
+        real, imaginary, _, _, failure = dgeev(matrices.reshape(size, size), 0, 0)
+        if not failure:
+            return (real + 1j * imaginary).reshape(matrices.shape[:-1])
+    return np.linalg.eigvals(matrices).astype(complex)
+
+
+def agree(one: Array, other: Array, share: float) -> bool:
+    """Whether each entry is within this share of the other's. Quicker than `np.allclose`."""
+    return bool((np.abs(one - other) <= share * np.abs(other)).all())
 
 
 def least_step(matrices: Array, residuals: Array) -> Array:

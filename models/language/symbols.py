@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 _LETTERS = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
@@ -22,6 +23,7 @@ def symbol_parts(name: str) -> tuple[str, str]:
     return GREEK.get(base, base), GREEK.get(subscript, subscript)
 
 
+@lru_cache(maxsize=1024)
 def symbol_text(name: str) -> str:
     """The symbol in plain text, with an underscore where Unicode has no subscript."""
     base, subscript = symbol_parts(name)

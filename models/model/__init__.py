@@ -132,6 +132,10 @@ class Model:
         return isinstance(other, Model) and self.key == other.key
 
     def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
         return hash(self.key)
 
     @property

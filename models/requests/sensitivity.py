@@ -4,7 +4,8 @@ from dataclasses import asdict, dataclass, replace
 from typing import Self
 
 from models.analysis.bifurcation import main_parameter
-from models.analysis.reproduction import elasticities, threshold
+from models.analysis.r0_indices import elasticities
+from models.analysis.reproduction import threshold
 from models.analysis.sensitivity import OUTPUTS, Sampling, Sensitivity, sensitivity
 from models.analysis.sweep import default_values
 from models.base import limits

@@ -10,7 +10,8 @@ from models.analysis.equilibria import equilibria, infeasible_equilibria
 from models.analysis.formula import r0_formula
 from models.analysis.outcome import outcome
 from models.analysis.plane import find_plane, portrait
-from models.analysis.reproduction import elasticities, threshold
+from models.analysis.r0_indices import elasticities
+from models.analysis.reproduction import threshold
 from models.analysis.trajectory import trajectory
 from models.catalogue import load_scenario
 from models.language.expression import constant

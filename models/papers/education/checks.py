@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from models.analysis.reproduction import elasticities, reproduction_numbers
+from models.analysis.r0_indices import elasticities
+from models.analysis.reproduction import reproduction_numbers
 from models.analysis.sensitivity import Sampling, draw, prcc, r0_sensitivity
 from models.base.numbers import percent, rounded
 from models.paper import Check

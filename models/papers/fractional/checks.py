@@ -1,6 +1,6 @@
 """What the paper prints, against what its equations give."""
 
-from models.analysis.reproduction import elasticities
+from models.analysis.r0_indices import elasticities
 from models.paper import Check
 from models.papers.checking import (
     AS_PRINTED,
