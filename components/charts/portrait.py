@@ -4,7 +4,7 @@ import numpy as np
 
 from components.charts import palette
 from components.charts.spec import Series
-from models.analysis.plane import Plane, portrait
+from models.analysis.plane import Plane, nullclines, portrait
 from models.base.arrays import Array
 from models.language.symbols import symbol_text
 
@@ -46,7 +46,7 @@ def _basins(plane: Plane) -> list[Series]:
     return series
 
 
-def plane_series(plane: Plane, columns: int, nullclines: bool) -> list[Series]:
+def plane_series(plane: Plane, columns: int, with_nullclines: bool) -> list[Series]:
     """With memory, direction depends on the past, so only the nullclines keep their meaning."""
     drawn = portrait(plane)
     model = plane.conditions.model
@@ -63,10 +63,10 @@ def plane_series(plane: Plane, columns: int, nullclines: bool) -> list[Series]:
             series.append(
                 Series.through("Separatrix", _gapped(drawn.separatrices), "ink", dash="dash")
             )
-    if not nullclines:
+    if not with_nullclines:
         return series
-    for axis, curves in zip(plane.axes, drawn.nullclines, strict=True):
-        name = model.compartment_names[axis]
+    for axis, column in enumerate(plane.axes):
+        name, curves = model.compartment_names[column], nullclines(plane, axis)
         color = palette.compartment_colors(model)[name]
         series.append(
             Series.through(f"{symbol_text(name)} nullcline", _gapped(curves), color, dash="dot")

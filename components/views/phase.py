@@ -78,7 +78,7 @@ def _portrait(context: Context, request: PhaseRequest, order: float, brief: bool
     runs = [trajectory(scenario), *(trajectories(others) if others else ())]
     paths = [run.states[:, columns] for run in runs]
     across = min(2, len(request.orders))
-    series = plane_series(plane, across, nullclines=not brief) if plane else []
+    series = plane_series(plane, across, with_nullclines=not brief) if plane else []
     if original:
         series.append(original_line(context, original.states[:, columns]))
     series += path_series(paths, plane, across, runs[0].t if len(axes) == 2 else None)

@@ -62,11 +62,8 @@ class Basin:
 
 @dataclass(frozen=True)
 class Portrait:
-    """`nullclines` holds, for each axis, the curves on which that compartment stands still."""
-
     points: Array
     directions: Array
-    nullclines: tuple[list[Array], list[Array]]
     separatrices: list[Array]
     basins: list[Basin]
 
@@ -104,7 +101,6 @@ def portrait(plane: Plane) -> Portrait:
         return Portrait(
             points=arrows,
             directions=plane.velocity(arrows),
-            nullclines=(_nullclines(plane, 0), _nullclines(plane, 1)),
             separatrices=[curve for curve, _ in separatrices],
             basins=_basins(plane, found.stable, separatrices),
         )
@@ -114,7 +110,10 @@ def _grid(plane: Plane, shares: Array) -> Array:
     return np.stack(np.meshgrid(shares * plane.window[0], shares * plane.window[1]), axis=-1)
 
 
-def _nullclines(plane: Plane, axis: int) -> list[Array]:
+@cached
+@np.errstate(all="ignore")
+def nullclines(plane: Plane, axis: int) -> list[Array]:
+    """The curves on which the compartment on axis 0 or 1 stands still."""
     # Squared, because curves bend most near the axes.
     grid = _grid(plane, np.linspace(1e-3, 1, 70) ** 2)
     speed = np.ma.masked_invalid(plane.velocity(grid)[..., axis])

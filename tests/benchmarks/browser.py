@@ -123,6 +123,12 @@ def _drag(browser, url, field, seconds=2.5):
     return rate, wins
 
 
+def _warm_up(browser, *servers):
+    """A browser and a server that have just started are still busy with that."""
+    for url in servers:
+        _drag(browser, f"{url}/custom", "beta", seconds=1)
+
+
 def _medians(measure):
     """By name: the median rates of a pair of drags, and whether the first's last value won.
 
@@ -137,6 +143,7 @@ def _medians(measure):
 
 def _drags_beside_the_release():
     with _both() as (browser, servers):
+        _warm_up(browser, *servers)
         for view in ("series", "phase", "sweep", "bifurcation"):
             field = "kappa" if view == "sweep" else "phi"  # one that the view cannot reuse
             yield view, [_drag(browser, f"{url}/relapse?view={view}", field) for url in servers]
@@ -163,6 +170,7 @@ def _store_every_result(server, name, field):
 
 def _drags_beside_stored_results():
     with Server(WEB_CONCURRENCY="1") as ours, chromium() as browser:
+        _warm_up(browser, ours.url)
         for name, field in _OVERVIEW_SLIDERS.items():
             solved = _drag(browser, f"{ours.url}/{name}", field)
             _store_every_result(ours, name, field)

@@ -9,7 +9,7 @@ from models.analysis.conditions import Conditions
 from models.analysis.equilibria import equilibria, infeasible_equilibria
 from models.analysis.formula import r0_formula
 from models.analysis.outcome import outcome
-from models.analysis.plane import find_plane, portrait
+from models.analysis.plane import find_plane, nullclines, portrait
 from models.analysis.r0_indices import elasticities
 from models.analysis.reproduction import threshold
 from models.analysis.trajectory import trajectory
@@ -207,7 +207,8 @@ def test_the_start_decides_the_outcome_of_relapse(start, level):
 
 def test_the_separatrix_parts_the_basins():
     scenario = load_scenario("relapse")
-    drawn = portrait(find_plane(Conditions.of(scenario), ("A", "R"), trajectory(scenario).states))
+    plane = find_plane(Conditions.of(scenario), ("A", "R"), trajectory(scenario).states)
+    drawn = portrait(plane)
     (curve,) = drawn.separatrices
     assert min(curve[[0, -1]].tolist(), key=lambda end: end[1]) == pytest.approx(
         [0.0835, 0], abs=1e-4
@@ -220,7 +221,7 @@ def test_the_separatrix_parts_the_basins():
     x_and_y = [basin.outline.T for basin in drawn.basins]
     areas = [abs(x @ np.roll(y, 1) - y @ np.roll(x, 1)) / 2 for x, y in x_and_y]
     assert (len(areas), sum(areas)) == (2, pytest.approx(0.5))
-    for a, r in drawn.nullclines[1][0]:
+    for a, r in nullclines(plane, 1)[0]:
         assert r == pytest.approx(0.0027 * a / (0.0044 * a + 0.00015), abs=2e-3)
 
 
