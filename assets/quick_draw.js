@@ -1,3 +1,4 @@
+/* global outlineThrough */
 /* exported quickDraw */
 
 /**
@@ -90,8 +91,7 @@ const quickDraw = (() => {
       ]);
     }
     if (points.some((at) => at && !(Math.abs(at[0]) + Math.abs(at[1]) < FAR_OUTSIDE))) return null;
-    const steps = points.map((point, at) => (point ? (points[at - 1] ? "L" : "M") + point : ""));
-    const outline = steps.join("");
+    const outline = outlineThrough(points);
     if (outline && !elements.length) return null;
     return elements.map((element, at) => [element, "d", at ? "" : outline]);
   }

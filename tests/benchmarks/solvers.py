@@ -81,7 +81,7 @@ def _beside_roadrunner(scenario, method="DOP853"):
         runner.integrator.absolute_tolerance = 1e-3 * tolerance
         if relative_error(np.array(theirs()), exact) <= error:
             break
-    ours, peer = side_by_side(lambda: simulate(scenario, times), theirs, rounds=101)
+    ours, peer = side_by_side(lambda: simulate(scenario, times), theirs, rounds=31)
     return peer / ours, f"{1e3 * ours:.2f} ms against {1e3 * peer:.2f} ms, at error {error:.0e}"
 
 
@@ -171,15 +171,11 @@ def stochastic():
     exact.add_reaction(gamma, ["A"], ["R"])
     for name in "SAR":
         exact.add_reaction(mu, [name], [])
-    small, large = side_by_side(
+    start = {"S": 9000, "A": 1000, "R": 0}
+    small, large, theirs = side_by_side(
         *(lambda n=n: ensemble.__wrapped__(scenario, EnsembleSettings(n)) for n in (10**4, 10**6)),
+        lambda: [exact.run(start, 50_000, 200, rng=seed) for seed in range(100)],
         rounds=7,
-    )
-    (theirs,) = side_by_side(
-        lambda: [
-            exact.run({"S": 9000, "A": 1000, "R": 0}, 50_000, 200, rng=seed) for seed in range(100)
-        ],
-        rounds=1,
     )
     detail = f"{1e3 * small:.0f} ms; a population of 10^6 costs {large / small:.2f}x"
     report(

@@ -2,6 +2,7 @@
 
 import statistics
 import time
+from itertools import count
 
 # On each page, a slider whose move leaves no run of the opening view in the cache.
 SLIDERS = {
@@ -13,14 +14,24 @@ SLIDERS = {
 }
 
 
+# A single short call would mostly measure the processor's caches refilling after the other's turn.
+_SHORTEST_TURN = 0.02
+
+
+def _seconds_a_call(function):
+    began = time.thread_time()
+    for calls in count(1):
+        function()
+        if (taken := time.thread_time() - began) >= _SHORTEST_TURN:
+            return taken / calls
+
+
 def side_by_side(*functions, rounds=15):
     """Median processor seconds of each function, taking turns so that drift hits all alike."""
     times = [[] for _ in functions]
     for _ in range(rounds + 1):
         for function, taken in zip(functions, times, strict=True):
-            began = time.thread_time()
-            function()
-            taken.append(time.thread_time() - began)
+            taken.append(_seconds_a_call(function))
     return [statistics.median(taken[1:]) for taken in times]
 
 
