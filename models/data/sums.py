@@ -20,11 +20,10 @@ _TOTAL = re.compile(
     re.IGNORECASE,
 )
 _NATION = re.compile(
-    r"(?:united states|u\.?s\.?a?|canada|australia|united kingdom|uk|deutschland|france|españa"
-    r"|great britain|england(?: and wales)?|scotland)(?:,.*)?",
+    r"(?:united states|u\.?s\.?a?|canada|australia|united kingdom|uk|deutschland|france|españa)"
+    r"(?:,.*)?",
     re.IGNORECASE,
 )
-_PARTS_OF_BRITAIN = {"Great Britain", "England and Wales", "England", "Scotland"}
 _DIVIDES_PEOPLE = re.compile(
     r"state|count[ry]|region|area|geo|province|district|town|city|entity|sex|gender|\bage|race",
     re.IGNORECASE,
@@ -64,15 +63,20 @@ def without_totals(
 def _unnamed_total(
     column: Column, labels: dict[int, str], codes: Codes, table: Array, warnings: list[str]
 ) -> list[int]:
-    """A country among its regions, or an empty label. Any other is only pointed out."""
+    """A country among its regions, "A and B" beside both, or an empty label.
+
+    Any other is only pointed out.
+    """
     known = np.nan_to_num(table)
     largest = int(known.sum(axis=0).argmax())
     code, present = int(codes[largest]), np.isfinite(table[:, largest])
     own = known[present, largest]
     rest = known[present].sum(axis=1) - own
     nations = [each for each, label in labels.items() if _NATION.fullmatch(label)]
-    others = set(map(labels.get, nations)) - {labels[code]} - _PARTS_OF_BRITAIN
-    if code in nations and not others and not _LISTS_COUNTRIES.search(column.name):
+    if nations == [code] and not _LISTS_COUNTRIES.search(column.name):
+        return [code]
+    members = labels[code].split(" and ")
+    if len(members) > 1 and set(members) <= set(labels.values()):
         return [code]
     if rest.any() and np.allclose(own[rest > 0], rest[rest > 0], rtol=_ROUNDING):
         if not labels[code] or code in nations:

@@ -446,6 +446,18 @@ def test_parts_that_overlap_are_pointed_out(counts, warning):
     assert warning in given
 
 
+@pytest.mark.parametrize(
+    "counts",
+    [
+        {"England": 100, "Scotland": 30, "Wales": 10},
+        {"England and Wales": 110, "Scotland": 25, "Northern Ireland": 5},
+    ],
+)
+def test_the_largest_of_several_parts_is_no_total(counts):
+    series = shaped(yearly("Area", counts), sum=("Area",))
+    assert (series.values["Value"], series.warnings) == ((140, 140), ())
+
+
 def test_parts_that_only_touch_are_added_quietly():
     series = shaped(yearly("Age", {"15-25": 1, "25-45": 2, "45+": 4, "Total": 7}), sum=("Age",))
     assert (series.values["Value"], series.warnings) == ((7, 7), ())
