@@ -33,13 +33,16 @@ class Screen:
         self._updates: list[tuple[ComponentId, orjson.Fragment]] = []
         self.extras: dict[str, Any] = {}
 
+    def _digest_of(self, name: str) -> str | None:
+        return self._digests.get(name, self._shown.get(name))
+
     def shows(self, name: str, content: bytes) -> bool:
-        return self._digests.get(name, self._shown.get(name)) == digest(content)
+        return self._digest_of(name) == digest(content)
 
     def note(self, name: str, content: bytes) -> bool:
         """Record what a part will show. Returns whether that is a change."""
         new = digest(content)
-        changed = self._digests.get(name, self._shown.get(name)) != new
+        changed = self._digest_of(name) != new
         if changed:
             self._digests[name] = new
         return changed

@@ -54,8 +54,10 @@ class Conditions:
     @cached_property
     def totals(self) -> Array:
         """What each of the structure's laws sums to."""
-        structure = self.structure
-        return structure.laws @ (self.anchor * ~structure.tallies)
+        return self.totals_of(self.anchor)
+
+    def totals_of(self, state: Array | Values) -> Array:
+        return self.structure.laws @ (state * ~self.structure.tallies)
 
     def with_value(self, index: int, value: float) -> "Conditions":
         return replace(self, values=(*self.values[:index], float(value), *self.values[index + 1 :]))

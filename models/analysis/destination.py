@@ -90,9 +90,7 @@ def destination(begin: Callable[[float], Run], found: Equilibria) -> Destination
         except SolveError as error:
             return unknown(f"the run fails before its last intervention. {error.message[:-1]}")
         # The totals that hold from here on are those that any interventions left behind.
-        structure = run.conditions.structure
-        totals = structure.laws @ (run.state * ~structure.tallies)
-        if totals.size and not agree(totals, run.conditions.totals, 1e-7):
+        if not agree(run.conditions.totals_of(run.state), run.conditions.totals, 1e-7):
             anchored = replace(run.conditions, anchor=tuple(run.state.tolist()))
             run.conditions, found = anchored, find_equilibria(anchored)
         follower = _Follower(run, found)

@@ -6,13 +6,14 @@ from datetime import date
 import numpy as np
 
 from models.base.arrays import Array
+from models.base.clock import DAYS
 from models.data.cells import Codes, quote
 from models.data.columns import Column
 from models.data.long_table import LongTable
 
 _START = re.compile(r"(?<![a-z])(?:start|begin|from)", re.IGNORECASE)
 _END = re.compile(r"(?<![a-z])(?:end|to\b)", re.IGNORECASE)
-_DAYS_A_MONTH = 365.25 / 12
+_DAYS_A_MONTH = DAYS["months"]
 
 
 def _days(column: Column, rows: Codes) -> Array:
