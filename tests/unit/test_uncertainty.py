@@ -128,7 +128,7 @@ def test_runs_may_start_empty(api):
     assert np.var(answer["end_levels"]) == pytest.approx(9.9326, rel=0.08)
 
 
-@pytest.mark.parametrize("mean", [0.3, 9.9, 10, 47.5, 1e4, 1e13])
+@pytest.mark.parametrize("mean", [0.3, 2.9, 3, 9.9, 10, 47.5, 1e4, 1e13])
 def test_leaps_draw_from_the_poisson_distribution(mean):
     scenario = typed("-> X; a\na = 1; X = 100", "X", t_end=1000, a=mean / 500)
     runs = PoissonRuns(scenario, np.array([100.0]), 1.0, 100_000, 3)
