@@ -40,7 +40,8 @@ const page = (() => {
     send(serial, events) {
       askedGesture = events.at(-1)?.gesture ?? 0;
       askedByDrag = events.every((event) => event.dragged);
-      dash_clientside.set_props("ask", { data: { visit, shown: { ...shown }, events, serial } });
+      const ask = { visit, shown: { ...shown }, events, serial };
+      dash_clientside.set_props("mailbox", { ask });
     },
     isReachable: () =>
       fetch(`${config.root}healthz`, { cache: "no-store", signal: AbortSignal.timeout(10000) })

@@ -43,11 +43,11 @@ def page_request(model, link, shown=()):
         "serial": 1,
     }
     call = {
-        "output": "reply.data",
-        "outputs": {"id": "reply", "property": "data"},
-        "inputs": [{"id": "ask", "property": "data", "value": ask}],
+        "output": "mailbox.reply",
+        "outputs": {"id": "mailbox", "property": "reply"},
+        "inputs": [{"id": "mailbox", "property": "ask", "value": ask}],
         "state": [{"id": name, "property": "data"} for name in ("table", "kept")],
-        "changedPropIds": ["ask.data"],
+        "changedPropIds": ["mailbox.ask"],
     }
     return "/_dash-update-component", json.dumps(call), _JSON
 

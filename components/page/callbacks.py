@@ -1,10 +1,10 @@
 """From the controls to the charts.
 
-    sliders, boxes, menus, tabs, forms -> page.onInput -> "ask" -> update_page -> "reply"
+    sliders, boxes, menus, tabs, forms -> page.onInput -> ask -> update_page -> reply
 
-The clientside callback writes "ask" only while no request is out (assets/gate.js), so a drag
-redraws as fast as the server answers and its last value always wins. "reply" is an `Inbox`, which
-hands the charts to assets/charts.js.
+The clientside callback writes the mailbox's `ask` only while no request is out (assets/gate.js), so
+a drag redraws as fast as the server answers and its last value always wins. The mailbox hands each
+`reply` on, and its charts go to assets/charts.js.
 """
 
 from typing import Any
@@ -28,15 +28,15 @@ Json = dict[str, Any]
 clientside_callback(
     ClientsideFunction("page", "start"), Output("link", "data"), Input("page-config", "data")
 )
-# Sliders have a callback to themselves, so that a drag does not make Dash gather every other input.
+# A drag moves a slider and its box. With a callback each, Dash need not gather every other input.
+for _control in ("slider", "box"):
+    clientside_callback(
+        ClientsideFunction("page", "onInput"),
+        Input({_control: ALL}, "value"),
+        prevent_initial_call=True,
+    )
 clientside_callback(
     ClientsideFunction("page", "onInput"),
-    Input({"slider": ALL}, "value"),
-    prevent_initial_call=True,
-)
-clientside_callback(
-    ClientsideFunction("page", "onInput"),
-    Input({"box": ALL}, "value"),
     Input({"option": ALL, "clears": ALL, "entry": ALL}, "value"),
     Input({"choice": ALL}, "value"),
     Input({"button": ALL, "argument": ALL, "label": ALL}, "n_clicks"),
@@ -51,8 +51,8 @@ clientside_callback(
 
 
 @callback(
-    Output("reply", "data"),
-    Input("ask", "data"),
+    Output("mailbox", "reply"),
+    Input("mailbox", "ask"),
     State("table", "data"),
     State("kept", "data"),
     prevent_initial_call=True,

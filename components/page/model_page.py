@@ -14,7 +14,7 @@ from components.forms.data import file_menus
 from components.forms.widgets import Children, button
 from components.markup import attributes
 from components.page.addresses import PLOTLY_PATH
-from components.page.inbox import Inbox
+from components.page.mailbox import Mailbox
 from components.text.prose import Prose
 from models.papers import PAPERS
 from models.requests.page import MODE
@@ -108,8 +108,8 @@ def _unseen(model_id: str, embedded: bool) -> Children:
     copy_box = dmc.Textarea(id="copy-text", label="Select it all and copy it", readOnly=True)
     return [
         dcc.Store(id="page-config", data=config),
-        *(dcc.Store(id=name) for name in ("ask", "edit", "link", "look", "wanted-file")),
-        Inbox(id="reply"),
+        *(dcc.Store(id=name) for name in ("edit", "link", "look", "wanted-file")),
+        Mailbox(id="mailbox"),
         *(dcc.Store(id=name) for name in ("table", "file", "shaping")),
         # Browsers may deny storage to a page inside another site's frame.
         dcc.Store(id="kept", storage_type="memory" if embedded else "session"),
