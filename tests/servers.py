@@ -34,12 +34,12 @@ def wait_until_up(url, process, seconds=60, pause=0.05):
     raise RuntimeError(f"{url} did not come up")
 
 
-def page_request(model, link, shown=()):
+def page_request(model, link, shown=(), events=()):
     """The path, body and headers with which a page asks for a link. See `shown_by`."""
     ask = {
         "visit": {"model_id": model, "link": link},
         "shown": dict(shown),
-        "events": [],
+        "events": list(events),
         "serial": 1,
     }
     call = {

@@ -4,6 +4,7 @@
 every view's figures through it instead. assets/figure.js adds the size and the theme's colours.
 """
 
+from functools import lru_cache
 from html import escape
 from typing import Any
 
@@ -15,6 +16,7 @@ from components.charts.spec import Axis, Chart, Numbers, Panel, Series
 from components.markup import subscripted
 
 Json = dict[str, Any]
+Labels = dict[str, list[str]]
 
 # Stands for the same attribute of the trace before. assets/charts.js fills it in.
 DITTO = "ditto"
@@ -24,6 +26,7 @@ _LETTER_WIDTH = 6.5  # pixels, on average, at that size
 _WIDE_TICKS = 8e4  # an axis that reaches this may end on a number of six digits
 
 
+@lru_cache(maxsize=256)
 def _text(text: str) -> str:
     """Plotly reads tags in labels, so users' text is escaped."""
     return subscripted(escape(text, quote=False))
@@ -84,6 +87,11 @@ def _trace(series: Series, spatial: bool, scale: float) -> Json:
     return trace
 
 
+# Marks a moment on a path.
+_DOT = _trace(Series("", [], [], "ink", "markers", width=2.6), False, 1.0)
+_DOT |= {"xaxis": "x", "yaxis": "y"}
+
+
 def _dated(series: Series, axis: Axis) -> Json:
     """The pointer shows a date in place of the model's time."""
     if not (axis.calendar and series.name and series.kind in ("line", "markers")):
@@ -128,6 +136,8 @@ def _axis(axis: Axis, scale: float) -> Json:
 def _bar_names(panel: Panel) -> list[str]:
     """From the bottom up."""
     bars = [series for series in panel.series if series.kind == "bars"]
+    if not bars:
+        return []
     places = sorted((y, label) for bar in bars for y, label in zip(bar.y, bar.labels, strict=True))
     return [label for _, label in places]
 
@@ -161,11 +171,11 @@ def _add_panel(panel: Panel, suffix: str, layout: Json, scale: float) -> None:
 def _margin(chart: Chart, scale: float) -> Json:
     """Fixed, because quick drawing must know where the axes are."""
     names = [name for panel in chart.panels for name in _bar_names(panel)]
-    tops = [np.fmax.reduce(series.y, initial=0) for series in chart.series]
+    top = np.fmax.reduce(np.concatenate([[0], *(series.y for series in chart.series)]))
     sides = {
         "l": max(
             [
-                88 if max(tops, default=0) >= _WIDE_TICKS else 76,
+                88 if top >= _WIDE_TICKS else 76,
                 *(10 + _LETTER_WIDTH * len(name) for name in names),
             ]
         ),
@@ -178,10 +188,8 @@ def _margin(chart: Chart, scale: float) -> Json:
     return {side: round(size * scale) for side, size in sides.items()} | {"autoexpand": False}
 
 
-def figure(chart: Chart, scale: float = 1.0) -> Json:
-    """`scale` enlarges type and lines, for a projector."""
+def _figure(chart: Chart, labels: Labels, scale: float) -> Json:
     click = chart.click or {}
-    labels = label_rows(chart)
     data: list[Json] = []
     layout: Json = {
         "annotations": [],
@@ -219,11 +227,11 @@ def figure(chart: Chart, scale: float = 1.0) -> Json:
     return {"data": data, "layout": layout}
 
 
-def _label_room(chart: Chart, scale: float) -> int:
+def _label_room(chart: Chart, labels: Labels, scale: float) -> int:
     """The margin that the lines' labels need; 0 where there are none, or too many to read."""
     if not chart.is_labelled:
         return 0
-    longest = max(len(row) for rows in label_rows(chart).values() for row in rows)
+    longest = max(len(row) for rows in labels.values() for row in rows)
     return round((22 + _LETTER_WIDTH * longest) * scale)
 
 
@@ -239,26 +247,29 @@ def _with_dittos(drawn: Json) -> Json:
 
 
 def for_browser(chart: Chart, scale: float = 1.0) -> Json:
-    """The figure, with what assets/charts.js needs to lay it out and to answer the pointer."""
+    """The figure, with what assets/charts.js needs to lay it out and to answer the pointer.
+
+    `scale` enlarges type and lines, for a projector.
+    """
+    labels = label_rows(chart)
     axes = [(a.title, a.log) for panel in chart.panels for a in (panel.x, panel.y, panel.z) if a]
     paths = (
         {"trace": at, "times": _numbers(series.times)}
         for at, series in enumerate(chart.series)
         if series.times is not None
     )
-    dot = Series("", [], [], "ink", "markers", width=2.6)
     return {
         "id": chart.id,
         "description": f"{chart.title}. {chart.summary}",
-        "figure": _with_dittos(figure(chart, scale)),
+        "figure": _with_dittos(_figure(chart, labels, scale)),
         "panels": len(chart.panels),
         "columns": chart.columns,
         "scale": scale,
-        "label_room": _label_room(chart, scale),
+        "label_room": _label_room(chart, labels, scale),
         "click": chart.click,
         "timed": chart.timed,
         "path": next(paths, None),
-        "dot": _trace(dot, False, scale) | {"xaxis": "x", "yaxis": "y"},
+        "dot": _DOT,
         # Zoom survives an update as long as the axes mean the same.
         "revision": repr(axes),
     }

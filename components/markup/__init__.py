@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 from markupsafe import Markup, escape
 
 from components.markup.glossary import ANY_TERM, TERMS
@@ -71,6 +71,7 @@ _environment = Environment(
     lstrip_blocks=True,
     auto_reload=False,
 )
+_environment.globals.clear()  # no template uses them, and each rendering would copy them
 _environment.filters |= {
     "glossed": glossed,
     "symbols": symbols,
@@ -80,10 +81,14 @@ _environment.filters |= {
 }
 
 
-def render(template: str, /, **values: Any) -> Markup:
+@cache
+def _compiled(template: str) -> Template:
     with budget.once():
-        compiled = _environment.get_template(template)
-    return Markup(compiled.render(values).strip())
+        return _environment.get_template(template)
+
+
+def render(template: str, /, **values: Any) -> Markup:
+    return Markup(_compiled(template).render(values).strip())
 
 
 def attributes(**named: str) -> dict[str, Any]:

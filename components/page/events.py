@@ -19,8 +19,9 @@ from components.page.screen import Screen
 from components.views.base import Context
 from components.views.registry import GROUPS, offered
 from models.base.query import Query, page_link
-from models.catalogue import custom, load_scenario
+from models.catalogue import custom, find_model, load_scenario
 from models.errors import ModelError
+from models.model import Model
 from models.papers import PAPERS
 from models.requests.observe import FREE
 from models.requests.page import MODE, PRESET
@@ -72,6 +73,14 @@ class Interpreter:
         return scene.context if scene else Context(load_scenario(self._model_id), Query())
 
     @property
+    def _model(self) -> Model:
+        """A move is about to replace the link, so the rest of that need not be read."""
+        try:
+            return find_model(self._model_id, self.navigator.query)
+        except ModelError:
+            return self._context.model
+
+    @property
     def _model_id(self) -> str:
         return self.navigator.visit.model_id
 
@@ -91,12 +100,12 @@ class Interpreter:
             navigator.notify(notice)
 
     def _slide(self, field: str, position: float) -> None:
-        if control := find_control(self._context.model, field):
+        if control := find_control(self._model, field):
             self.touched[field] = True
             self.navigator.edit(Edit({field: control.text_at(position)}), {"box": field})
 
     def _type(self, field: str, text: str) -> None:
-        if control := find_control(self._context.model, field):
+        if control := find_control(self._model, field):
             self.touched[field] = False
             # An emptied box is a mistake to point out, unless the field may be left to the solver.
             blank = "" if control.default is None else " "

@@ -19,7 +19,7 @@ from models.requests.scenario import VIEW
 
 _PRESENTING_SCALE = 1.3
 _IN_OVERVIEW = ("series", "phase", "sweep", "bifurcation")
-_NO_CHARTS = repr([]).encode()
+_NO_CHARTS = to_json([])
 
 
 def show(screen: Screen, scene: Scene, tables: Collection[str]) -> None:
@@ -37,7 +37,7 @@ def _show_answer(screen: Screen, scene: Scene) -> Collection[str]:
     """Returns the warnings that the headline gives."""
     said: Collection[str] = ()
     try:
-        found = headline(scene.context)
+        found = headline(scene.context, scene.context.units)
         markup = render("answer.html", headline=found, subject=scene.context.model.focus_label)
         said = (*found.cautions, found.question)
     except InputError:

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 from typing import Any
 
 import orjson
@@ -9,6 +10,7 @@ from dash import stringify_id
 from dash.development.base_component import Component
 
 ComponentId = str | dict[str, str]
+_SHORT = 400
 
 
 def to_json(value: Any) -> bytes:
@@ -21,34 +23,39 @@ def _plain(value: Any) -> Any:
 
 
 def digest(content: bytes) -> str:
+    return _remembered_digest(content) if len(content) < _SHORT else _digest(content)
+
+
+def _digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()[:10]
+
+
+# Most parts are short, and the same from one move to the next.
+_remembered_digest = lru_cache(maxsize=512)(_digest)
 
 
 class Screen:
     """Collects new props for the components, leaving out those that the browser already has."""
 
     def __init__(self, shown: Mapping[str, str]) -> None:
-        self._shown = shown
+        self._shown = dict(shown)
         self._digests: dict[str, str] = {}
         self._updates: list[tuple[ComponentId, orjson.Fragment]] = []
         self.extras: dict[str, Any] = {}
 
-    def _digest_of(self, name: str) -> str | None:
-        return self._digests.get(name, self._shown.get(name))
-
     def shows(self, name: str, content: bytes) -> bool:
-        return self._digest_of(name) == digest(content)
+        return self._shown.get(name) == digest(content)
 
     def note(self, name: str, content: bytes) -> bool:
         """Record what a part will show. Returns whether that is a change."""
         new = digest(content)
-        changed = self._digest_of(name) != new
+        changed = self._shown.get(name) != new
         if changed:
-            self._digests[name] = new
+            self._shown[name] = self._digests[name] = new
         return changed
 
     def note_key(self, name: str, key: object) -> bool:
-        return self.note(name, repr(key).encode())
+        return self.note(name, to_json(key))
 
     def send(self, id: ComponentId, **props: Any) -> None:
         """Whatever the browser has."""

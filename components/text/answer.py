@@ -8,8 +8,8 @@ from components.text.verdict import r0_text, verdict
 from models.analysis.conditions import Conditions
 from models.analysis.destination import Kind
 from models.analysis.outcome import outcome
-from models.analysis.reproduction import threshold
-from models.analysis.trajectory import peak, trajectory
+from models.analysis.reproduction import Threshold, threshold
+from models.analysis.trajectory import Trajectory, peak, trajectory
 from models.base.numbers import rounded
 from models.errors import SolveError
 from models.model import Model
@@ -17,7 +17,9 @@ from models.paper import Remarks
 from models.papers import PAPERS
 from models.requests.base import Inputs
 from models.requests.warnings import all_warnings, open_question
-from models.scenario import Scenario, read_people
+from models.scenario import Scenario
+
+Figures = list[tuple[str, str]]
 
 
 @dataclass(frozen=True)
@@ -37,12 +39,12 @@ class Headline:
     question: str
 
 
-def _course(scenario: Scenario, units: Units) -> list[tuple[str, str]]:
+def _course(scenario: Scenario, run: Trajectory, long_run: float | None, units: Units) -> Figures:
     """A highest point is only a peak if the level then falls, and stays below it for good."""
-    run, clock = trajectory(scenario), scenario.clock
+    clock = scenario.clock
     level = run.states @ scenario.model.focus_weights
     time, height = peak(scenario, run.t, level)
-    if time > 0 and height > 1.005 * max(level[-1], outcome(scenario).level or 0):
+    if time > 0 and height > 1.005 * max(level[-1], long_run or 0):
         when = clock.at(time if clock.start else float(f"{time:.3g}"))
         return [(f"Peak, {when}", units.amount(height))]
     if scenario.model.system.depends_on_time:
@@ -50,8 +52,9 @@ def _course(scenario: Scenario, units: Units) -> list[tuple[str, str]]:
     return [(capitalised(clock.at(scenario.t_end)), units.amount(level[-1]))]
 
 
-def _r0_figure(scenario: Scenario) -> list[tuple[str, str]]:
-    first, last = (threshold(Conditions.of(scenario, time)) for time in (0, math.inf))
+def _r0_figure(scenario: Scenario, last: Threshold) -> Figures:
+    changing = scenario.changes or scenario.model.system.depends_on_time
+    first = threshold(Conditions.of(scenario)) if changing else last
     if first.unprompted and last.unprompted:
         return []
     if first.r0 == last.r0:
@@ -67,16 +70,17 @@ def _counted(model: Model) -> str:
     return counted
 
 
-def headline(inputs: Inputs) -> Headline:
+def headline(inputs: Inputs, units: Units) -> Headline:
     scenario, model = inputs.scenario, inputs.model
-    units = Units.of(scenario, read_people(scenario, inputs.query))
     remarks = PAPERS[model.id].remarks(scenario) if model.id in PAPERS else Remarks()
-    figures = _r0_figure(scenario)
-    reason = threshold(Conditions.of(scenario, math.inf)).reason if figures else ""
+    ending, final = outcome(scenario), threshold(Conditions.of(scenario, math.inf))
+    figures = _r0_figure(scenario, final)
+    reason = final.reason if figures else ""
     cautions: list[str] = []
     try:
-        figures += _course(scenario, units)
-        cautions += trajectory(scenario).warnings
+        run = trajectory(scenario)
+        figures += _course(scenario, run, ending.level, units)
+        cautions += run.warnings
     except SolveError as error:
         cautions.append(f"The run to the horizon failed. {error.message}")
     if reason:
@@ -84,7 +88,7 @@ def headline(inputs: Inputs) -> Headline:
     if scenario.in_shares and abs(sum(scenario.start) - 1) > 1e-6:
         cautions.append(f"The starting shares sum to {rounded(sum(scenario.start), 6)}, not to 1.")
     return Headline(
-        outcome(scenario).kind,
+        ending.kind,
         *verdict(scenario, units),
         figures=tuple(figures),
         cautions=tuple(all_warnings(scenario, [*cautions, *remarks.cautions])),

@@ -55,22 +55,23 @@ def options(context: Context) -> list[Option]:
 
 def _panel(context: Context, scenario: Scenario, result: Sweep, shown: str, ramp: str) -> Panel:
     model, units = context.model, context.units
-    symbol = quantity_symbol(model, result.vary).removeprefix("order ")
+    named = quantity_symbol(model, result.vary)
 
     def line(name: str, run: Trajectory, color: str, **look: Any) -> Series:
         levels = shown_level(model, shown, run.states) * units.factor
         return Series(name, run.t, levels, color, **look)
 
     colors = ordered_colors(len(result.values), ramp)
+    texts = [rounded(value, 6) for value in result.values]
     series = [
         line(
-            f"{quantity_symbol(model, result.vary)} = {rounded(value, 6)}",
+            f"{named} = {text}",
             run,
             color,
-            label=f"{symbol} = {rounded(value, 6)}",
+            label=f"{named.removeprefix('order ')} = {text}",
             sets={result.vary: exact(value)},
         )
-        for value, run, color in zip(result.values, result.runs, colors, strict=True)
+        for value, text, run, color in zip(result.values, texts, result.runs, colors, strict=True)
     ]
     series.append(
         line("This scenario", trajectory(scenario), "ink", width=3, label="This scenario")

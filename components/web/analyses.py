@@ -89,7 +89,7 @@ class _Headline(_FromContext):
 
     def answer(self) -> Answer:
         scenario = self.context.scenario
-        shown = headline(self.context)
+        shown = headline(self.context, self.context.units)
         ending = outcome(scenario)
         final = threshold(Conditions.of(scenario, math.inf))
         json: Json = {

@@ -89,6 +89,17 @@ def _solve_plain(
     return states, plain
 
 
+def _solve_in_order(
+    scenario: Scenario, sets: Array, starts: Array, times: Array, counters: Counters = ()
+) -> tuple[Array, Mask]:
+    """As `_solve_plain`, for times in any order."""
+    if require_within_horizon(scenario, times):
+        return _solve_plain(scenario, sets, starts, np.ascontiguousarray(times, float), counters)
+    ascending, back = np.unique(times, return_inverse=True)
+    states, plain = _solve_plain(scenario, sets, starts, ascending.astype(float), counters)
+    return states[:, back], plain
+
+
 def simulate_many(
     scenario: Scenario, names: Sequence[str], rows: Array, times: Array, counters: Counters = ()
 ) -> Batch:
@@ -105,9 +116,7 @@ def simulate_many(
         elif name not in ("order", "t_end"):
             sets[:, model.parameter_index(name)] = column
     if {"order", "t_end"}.isdisjoint(names):
-        ascending, back = np.unique(times, return_inverse=True)
-        states, plain = _solve_plain(scenario, sets, starts, ascending.astype(float), counters)
-        states = states if np.array_equal(ascending, times) else states[:, back]
+        states, plain = _solve_in_order(scenario, sets, starts, times, counters)
     else:
         states = np.empty((len(rows), len(times), starts.shape[1] + len(counters)))
         plain = np.zeros(len(rows), bool)
@@ -137,13 +146,11 @@ def trajectories(
     if not alike or (times is None and first.model.system.switches()):
         return tuple(trajectory(each, times) if times else trajectory(each) for each in scenarios)
     grid = plotting_grid(Problem.of(first)) if times is None else np.array(times, float)
-    require_within_horizon(first, grid)
-    ascending, back = np.unique(grid, return_inverse=True)
     sets, starts = np.array([s.values for s in scenarios]), np.array([s.start for s in scenarios])
-    states, plain = _solve_plain(first, sets, starts, ascending)
+    states, plain = _solve_in_order(first, sets, starts, grid)
     no_totals, notes = np.empty((len(grid), 0)), tuple(run_notes(first))
     return tuple(
-        Trajectory(grid, run[back], no_totals, notes)
+        Trajectory(grid, run.copy(), no_totals, notes)
         if solved and (times or not bends(grid, run).any())
         else simulate(scenario, grid if times else None)
         for scenario, run, solved in zip(scenarios, states, plain, strict=True)

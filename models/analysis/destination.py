@@ -74,9 +74,10 @@ def distances(states: Array, point: Equilibrium, others: list[Equilibrium], empt
 
 
 def slowest_rate(conditions: Conditions, found: Equilibria, state: Array) -> float:
-    rates = np.abs([root.real for point in found.feasible for root in point.eigenvalues])
-    rates = np.append(rates, turnovers(conditions, state))
-    return float(rates[rates > 1e-13 * rates.max(initial=0)].min(initial=np.inf))
+    rates = [abs(root.real) for point in found.feasible for root in point.eigenvalues.tolist()]
+    rates += turnovers(conditions, state).tolist()
+    negligible = 1e-13 * max(rates, default=0)
+    return min((rate for rate in rates if rate > negligible), default=np.inf)
 
 
 def destination(begin: Callable[[float], Run], found: Equilibria) -> Destination:
@@ -161,9 +162,9 @@ class _Follower:
 
     def _first_stretch(self) -> float:
         """Long enough to settle, but short enough to notice a cycle before paying for many."""
-        roots = np.array([root for point in self.found.endemic for root in point.eigenvalues])
-        swinging = np.abs(roots.imag[roots.real > -0.01 * np.abs(roots.imag)])
-        rate = max(self.slowest, swinging.max(initial=0) / 10)
+        roots = (root for point in self.found.endemic for root in point.eigenvalues.tolist())
+        swinging = (abs(root.imag) for root in roots if root.real > -0.01 * abs(root.imag))
+        rate = max(self.slowest, max(swinging, default=0) / 10)
         if not self.found.stable:
             rate = max(rate, self.run.pace / 100)
         return _SETTLING_TIMES / rate
@@ -200,14 +201,15 @@ class _Follower:
         return any(point.state.sum() > 0 for point in self.found.stable)
 
     def _arrives(self, late: Array, point: Equilibrium) -> bool:
+        if not attracts(self.conditions, point, self.run.present):
+            return False
         total = point.state.sum()
         if not total or point.state[~self.run.present].any():
             return False
         others = [other for other in self.found.feasible if other is not point]
         away = distances(late, point, others, _VANISHED / _ARRIVED * total)
         earlier, later = away.reshape(2, -1).max(axis=1)
-        closing = later < _ARRIVED and (later < earlier or later < 1e-5)
-        return bool(closing) and attracts(self.conditions, point, self.run.present)
+        return bool(later < _ARRIVED and (later < earlier or later < 1e-5))
 
     def _at_rest(self, late: Array) -> Destination | None:
         """At a state that the search did not list, or that is one of a continuum."""

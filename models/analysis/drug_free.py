@@ -1,5 +1,6 @@
 """The state in which nobody is affected, for many parameter sets at once."""
 
+import math
 from functools import lru_cache
 
 import numpy as np
@@ -132,6 +133,36 @@ def drug_free_states(conditions: Conditions, sets: Array) -> Array:
                 states[rows] = _settle(conditions, rested * settling(conditions), sets[rows])
     states[_start_unprompted(conditions, states, sets)] = np.nan
     return states
+
+
+def shared_drug_free_state(conditions: Conditions) -> Array:
+    """As `drug_free_states`, for the conditions' own values.
+
+    Most sliders move a rate that nobody feels while nobody is affected, and so keep one state.
+    """
+    model = conditions.model
+    felt = zip(_felt_without_cases(model), conditions.values, model.values, strict=True)
+    values = tuple([value if matters else usual for matters, value, usual in felt])
+    state, structure = _state_under(model, values, conditions.anchor, conditions.time)
+    # An idle rate can still spoil the state, as when it is divided by zero.
+    slopes = conditions.system.rhs()(state, conditions.values)
+    if structure is conditions.structure and math.isfinite(sum(slopes.tolist(), state[0])):
+        return state
+    return drug_free_states(conditions, np.array([conditions.values]))[0]
+
+
+@lru_cache(maxsize=16)
+def _felt_without_cases(model: Model) -> list[bool]:
+    read = model.system.rhs().parameters_read(np.flatnonzero(model.affected_mask).tolist())
+    return [index in read for index in range(len(model.parameters))]
+
+
+@lru_cache(maxsize=16)
+def _state_under(
+    model: Model, values: Values, anchor: Values, time: float
+) -> tuple[Array, Structure]:
+    conditions = Conditions(model, values, 1.0, anchor, time)
+    return drug_free_states(conditions, np.array([values]))[0], conditions.structure
 
 
 def can_stay_drug_free(conditions: Conditions, sets: Array) -> Mask:

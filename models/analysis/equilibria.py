@@ -97,7 +97,7 @@ def find_equilibria(conditions: Conditions) -> Equilibria:
 
 def _search(conditions: Conditions, threshold: Threshold) -> Equilibria:
     drug_free, complete = threshold.drug_free, False
-    found = [] if drug_free is None else [classify(conditions, drug_free, threshold.r0)]
+    found = [] if drug_free is None else [classify(conditions, drug_free, threshold)]
     with np.errstate(all="ignore"):
         if drug_free is not None and conditions.model.new_case_flows:
             scan = LevelScan(conditions, drug_free)
@@ -112,9 +112,11 @@ def _search(conditions: Conditions, threshold: Threshold) -> Equilibria:
     return Equilibria(threshold, tuple(found), complete)
 
 
-def classify(conditions: Conditions, state: Array, r0: float | None = None) -> Equilibrium:
-    """`r0` is given with the drug-free state, whose verdict at R0 = 1 would be rounding noise."""
-    spectrum = stability.eigenvalues(conditions, state, conditions.values)
+def classify(conditions: Conditions, state: Array, known: Threshold | None = None) -> Equilibrium:
+    """`known` is given with the drug-free state, whose verdict at R0 = 1 would be rounding."""
+    spectrum, r0 = (known.eigenvalues, known.r0) if known else (None, None)
+    if spectrum is None:
+        spectrum = stability.eigenvalues(conditions, state, conditions.values)
     verdict = stability.verdicts(spectrum, conditions.order)
     if r0 is not None and abs(r0 - 1) <= AT_THRESHOLD:
         verdict = np.zeros(())

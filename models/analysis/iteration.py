@@ -1,4 +1,4 @@
-"""Newton's method in compiled loops: for an equilibrium, and for one held at a level of addiction.
+"""Newton's method for an equilibrium as a compiled loop, in parts that other loops use too.
 
 A loop works in one matrix, two columns wider than the compartments. It has the rows named below,
 then three blocks: the laws, the model's linearisation, and the system to solve.
@@ -13,7 +13,6 @@ from models.base.compiled import (
     INTEGERS,
     MATRIX,
     READ_MATRIX,
-    READ_VECTOR,
     VECTOR,
     evaluate,
     inlined,
@@ -26,9 +25,6 @@ from models.base.linear import factorise, substitute
 AFFECTED, SETTLED_BY, TOTAL, STEP, SLOPE, FIRST_SPARE = range(6)
 OWN_EQUATION, LAW, NOTHING = range(3)
 LAWS = 16  # the rows from FIRST_SPARE to here are each loop's own
-
-_SCAN_ITERATIONS = 25
-_SCAN_CONVERGED = 1e-9
 
 
 @inlined
@@ -109,57 +105,3 @@ def approach(
             last_steps[run] = longest if everybody < math.inf else math.nan
             if not last_steps[run] > tolerance:
                 break
-
-
-@inner
-def _held_step(route: Array, level: float, population: float, state: Array, work: Array) -> None:
-    """Scale the system, with the level as its last equation and the forcing as its last unknown.
-
-    Affected states and equations are divided by the level, so tiny levels lose no digits.
-    """
-    size, system = work.shape[1] - 2, work[system_row(work) :]
-    for row in range(size):
-        system[row, size] = route[row] * level
-        system[size, row] = work[AFFECTED, row]
-    constrain(state, work)
-    for row in range(size):
-        scale = level if work[AFFECTED, row] else population
-        for column in range(size):
-            system[row, column] *= (level if work[AFFECTED, column] else population) / scale
-        system[row, size] /= scale
-        work[STEP, row] /= -scale
-        work[SLOPE, row] = 0.0
-    system[size, size] = 0.0
-    work[STEP, size], work[SLOPE, size] = 1 - level_of(state, work) / level, 1.0
-
-
-@kernel(INT, FLOAT, READ_VECTOR, READ_VECTOR, FLOAT, MATRIX, MATRIX, INTEGERS)
-def hold_levels(
-    address: int,
-    time: float,
-    values: Array,
-    route: Array,
-    population: float,
-    rows: Array,
-    work: Array,
-    pivots: Array,
-) -> None:
-    """Complete the rows of a level scan, which hold their levels and a guess at their states."""
-    size, system = work.shape[1] - 2, work[system_row(work) :]
-    for place in range(len(rows)):
-        level, state, moving = math.exp(rows[place, 0]), rows[place, 3:], True
-        for _ in range(_SCAN_ITERATIONS):
-            linearise(address, time, values, state, work)
-            _held_step(route, level, population, state, work)
-            factorise(system, pivots[: size + 1])
-            substitute(system, pivots[: size + 1], work[STEP])
-            moving = False
-            for index in range(size):
-                scale = level if work[AFFECTED, index] else population
-                state[index] += work[STEP, index] * scale
-                moving |= abs(work[STEP, index]) > _SCAN_CONVERGED * (1 + abs(state[index]) / scale)
-            if not moving:
-                break
-        substitute(system, pivots[: size + 1], work[SLOPE])
-        rows[place, 1] = math.nan if moving else work[STEP, size]
-        rows[place, 2] = work[SLOPE, size] - rows[place, 1]

@@ -11,6 +11,7 @@ from functools import lru_cache
 import numpy as np
 
 from models.analysis.conditions import Conditions
+from models.analysis.curves import extent
 from models.analysis.faces import fillable
 from models.base.arrays import Array, Mask
 from models.errors import SolveError
@@ -105,6 +106,8 @@ class Run:
         absolute = np.where(self.living, self.noise, 1e30)
         with explained_failures(problem):
             states = ode.integrate_within(self.allowance, problem, times, tolerance, absolute)
+        if extent(states)[0] >= 0:
+            return states
         # Negative noise in a trough would grow as fast as people do.
         negative = (states < -100 * self.noise - 1e-7 * states.max(axis=0)) & self.living
         if negative.any():

@@ -42,6 +42,8 @@ def conserved_among(conditions: Conditions, moving: Mask) -> int:
 
 def margins(spectrum: Spectrum, order: float) -> Array:
     """Negative where |arg λ| > order·π/2 (Matignon's criterion). At order 1 this is Re λ."""
+    if order == 1:
+        return spectrum.real
     angle = (1 - order) * math.pi / 2
     return spectrum.real * math.cos(angle) - np.abs(spectrum.imag) * math.sin(angle)
 
@@ -50,4 +52,4 @@ def verdicts(spectrum: Spectrum, order: float) -> Array:
     """-1 for stable, 1 for unstable, and 0 where rounding cannot tell them apart."""
     worst = margins(spectrum, order).max(axis=-1, initial=-np.inf)
     rounding = 1e-14 * np.abs(spectrum).max(axis=-1, initial=0)
-    return np.where(np.abs(worst) <= rounding, 0.0, np.sign(worst))
+    return np.sign(worst) * (abs(worst) > rounding)

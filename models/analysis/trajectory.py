@@ -104,7 +104,7 @@ def _with_edges(problem: Problem, times: Array) -> Array:
 
 def plotting_grid(problem: Problem) -> Array:
     pieces = [begin + (end - begin) * _GRID for begin, end, _ in problem.segments]
-    if len(problem.table) == 1:
+    if len(pieces) == 1 and not (problem.clock_runs and len(problem.edges)):
         return pieces[0]
     return _with_edges(problem, np.concatenate([piece[:-1] for piece in pieces]))
 
@@ -213,5 +213,7 @@ def _checked_abm(
 
 def peak(scenario: Scenario, t: Array, level: Array) -> tuple[float, float]:
     """The time and height of the highest level, located between the grid's points."""
-    time, height = peaks(t, level[None], Problem.of(scenario).edges)[0].tolist()
+    smooth = not (scenario.changes or scenario.model.system.depends_on_time)
+    edges = np.empty(0) if smooth else Problem.of(scenario).edges
+    time, height = peaks(t, level[None], edges)[0].tolist()
     return time, height

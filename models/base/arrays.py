@@ -4,15 +4,23 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg.lapack import dgeev
+from scipy.linalg.lapack import dgeev, dgesv
 
 Array = NDArray[Any]  # floats; complex only within complex-step differentiation
 Mask = NDArray[np.bool_]
 Values = tuple[float, ...]
 
 
+def _are_real(*arrays: Array) -> bool:
+    return all(array.size and array.dtype == float for array in arrays)
+
+
 def solve_each(matrices: Array, right_sides: Array) -> Array:
     """Solve a stack of linear systems. A singular one gives NaN instead of failing them all."""
+    if matrices.shape[:-2] == right_sides.shape[:-2] == (1,) and _are_real(matrices, right_sides):
+        *_, solution, failure = dgesv(matrices[0], right_sides[0])  # quicker, as in `spectra`
+        if not failure:
+            return solution[None]
     try:
         return np.linalg.solve(matrices, right_sides)
     except np.linalg.LinAlgError:
@@ -27,6 +35,8 @@ def spectra(matrices: Array) -> Array:
     For a single small one, NumPy's checks take several times as long as LAPACK's work.
     """
     size = matrices.shape[-1]
+    if size == 1:
+        return matrices[..., 0].astype(complex)
     if size and matrices.size == size**2:
         real, imaginary, _, _, failure = dgeev(matrices.reshape(size, size), 0, 0)
         if not failure:

@@ -19,6 +19,7 @@ Entries = list[tuple[Hashable, Any]]
 CAPACITY_BYTES = 32 * 2**20
 _ENTRY_OVERHEAD = 2_000
 _SCALARS = frozenset({float, int, bool, type(None)})
+_SEQUENCES = (tuple, list)
 
 
 def _freeze_and_measure(value: Any) -> int:
@@ -30,7 +31,7 @@ def _freeze_and_measure(value: Any) -> int:
         return 150 + max(value.nbytes, getattr(value.base, "nbytes", 0))
     if isinstance(value, str):
         return 50 + len(value)
-    if isinstance(value, tuple | list):
+    if isinstance(value, _SEQUENCES):
         return 60 + sum(map(_freeze_and_measure, value))
     if isinstance(value, dict):
         return 200 + sum(map(_freeze_and_measure, value.values()))

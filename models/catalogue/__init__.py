@@ -1,6 +1,7 @@
 """From a model's name and a link's fields to a scenario."""
 
 import copyreg
+from functools import lru_cache
 
 from models.base.cache import cached
 from models.base.numbers import quoted
@@ -66,14 +67,19 @@ def _declared_model(model_id: str, query: Query) -> Model:
     return by_variant[query.choice("variant", by_variant, models[0].variant)]
 
 
+@lru_cache(maxsize=16)
+def _known_fields(model: Model, extra: frozenset[str]) -> frozenset[str]:
+    known = (_OWN | extra) - (frozenset() if model.text else _TYPED_ONLY)
+    return known.union(quantity_fields(model))
+
+
 def load_scenario(
     model_id: str, query: Query | str = "", extra: frozenset[str] = registry.KNOWN
 ) -> Scenario:
     """`extra` lists the fields, beyond the scenario's own, that the link may hold."""
     query = Query(query) if isinstance(query, str) else query
     model = find_model(model_id, query)
-    known = (_OWN | extra) - (frozenset() if model.text else _TYPED_ONLY)
-    registry.check_fields(query, known.union(quantity_fields(model)))
+    registry.check_fields(query, _known_fields(model, extra))
     return Scenario.from_query(model, query)
 
 

@@ -1,7 +1,7 @@
 """The steps that some outputs need, in order. Both kinds of generated code are made from this."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -9,6 +9,12 @@ from typing import Any
 # An operator and the positions of its operands; or a leaf and its value or index.
 Step = tuple[Any, ...]
 LEAVES = ("number", "x", "p", "t")
+# Whether an operator gives zero, by which of its operands are zero.
+_VANISHES: dict[str, Callable[[list[bool]], bool]] = {
+    "*": any,
+    "/": lambda zeros: zeros[0],
+    **dict.fromkeys(("+", "-", "neg"), all),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +49,23 @@ class Listing:
             if operator in leaves or (operator not in LEAVES and not found.isdisjoint(operands)):
                 found.add(index)
         return found
+
+    def parameters_read(self, empty: Collection[int]) -> set[int]:
+        """Those that can change an output while these states are zero, given that it is finite."""
+        zero: set[int] = set()
+        reads: list[frozenset[int]] = []
+        for index, (operator, *operands) in enumerate(self.steps):
+            if operator in LEAVES:
+                vanishes = operator == "x" and operands[0] in empty
+                read = frozenset(operands if operator == "p" else ())
+            else:
+                zeros = [operand in zero for operand in operands]
+                vanishes = _VANISHES.get(operator, lambda _: False)(zeros)
+                read = frozenset().union(*(reads[operand] for operand in operands))
+            if vanishes:
+                zero.add(index)
+            reads.append(frozenset() if vanishes else read)
+        return set().union(*(reads[output] for output in self.outputs))
 
     @cached_property
     def rooted(self) -> bool:

@@ -6,7 +6,7 @@ typed model has no bound. Here the work is linear in the model's size.
 
 import math
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import reduce
 from typing import Any
 
@@ -199,6 +199,9 @@ class Program:
     def machine_code(self) -> MachineCode:
         """For compiled loops. Like `bind`, it reads a negative state as zero if it takes roots."""
         return machine_code(self._listing)
+
+    def parameters_read(self, empty: Collection[int]) -> set[int]:
+        return self._listing.parameters_read(empty)
 
     def _binder(self, scalar: bool) -> Callable[..., Any]:
         if scalar not in self._binders:

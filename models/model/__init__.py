@@ -181,6 +181,12 @@ class Model:
         return tuple(parameter.name for parameter in self.parameters)
 
     @cached_property
+    def fields(self) -> tuple[str, ...]:
+        """What a link calls the parameters, then the starts."""
+        starts = (f"init.{name}" for name in self.compartment_names)
+        return (*(parameter.field for parameter in self.parameters), *starts)
+
+    @cached_property
     def values(self) -> Values:
         return tuple(float(parameter.value) for parameter in self.parameters)
 

@@ -18,6 +18,8 @@ from models.model import Model
 from models.scenario.changes import Change, parse_change
 
 SOLVERS = ("auto", "abm5")
+_ORDERS = (limits.LOWEST_ORDER, 1.0)
+_HORIZONS = (limits.SHORTEST_HORIZON, limits.HORIZON)
 _RAMP_CHECKS = (0.25, 0.5, 0.75, 1 - 1e-9)
 
 
@@ -32,9 +34,9 @@ class Segment(NamedTuple):
 def quantity_bounds(model: Model, name: str, field: str | None = None) -> tuple[float, float]:
     """What is allowed for a parameter, `init.<compartment>`, `order` or `t_end`."""
     if name == "order":
-        return limits.LOWEST_ORDER, 1.0
+        return _ORDERS
     if name == "t_end":
-        return limits.SHORTEST_HORIZON, limits.HORIZON
+        return _HORIZONS
     if name.startswith("init."):
         model.index(name.removeprefix("init."), field)
         return 0.0, limits.VALUE
@@ -42,8 +44,7 @@ def quantity_bounds(model: Model, name: str, field: str | None = None) -> tuple[
 
 
 def quantity_fields(model: Model) -> list[str]:
-    starts = [f"init.{name}" for name in model.compartment_names]
-    return [*(parameter.field for parameter in model.parameters), *starts, "t_end", "order"]
+    return [*model.fields, "t_end", "order"]
 
 
 @dataclass(frozen=True)
@@ -70,16 +71,16 @@ class Scenario:
         for name, value in zip(model.compartment_names, self.start, strict=True):
             if not 0 <= value <= limits.VALUE:
                 check_range(value, 0, limits.VALUE, f"The start of {name}", f"init.{name}")
-        check_range(self.t_end, *quantity_bounds(model, "t_end"), "The horizon", "t_end")
-        check_range(self.order, *quantity_bounds(model, "order"), "The order", "order")
+        check_range(self.t_end, *_HORIZONS, "The horizon", "t_end")
+        check_range(self.order, *_ORDERS, "The order", "order")
         if self.solver == "abm5" and self.order < 1:
             raise InputError(
                 "Adams-Bashforth-Moulton solves order 1 only. Set the order to 1, or use the "
                 "automatic solver.",
                 "solver",
             )
-        limits.require(len(self.changes), limits.CHANGES, "interventions", "change")
         if self.changes:
+            limits.require(len(self.changes), limits.CHANGES, "interventions", "change")
             self._check_changes()
 
     @property

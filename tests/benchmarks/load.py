@@ -30,29 +30,37 @@ def _moved(chance):
     """A paper, its opening view at the first release, and a slider's new value."""
     name = chance.choice(list(SLIDERS))
     value = DEFAULTS[name].get(SLIDERS[name]) * chance.uniform(0.8, 1.2)
-    return name, DEFAULTS[name].model.openings.view, f"{SLIDERS[name]}={value}"
+    return name, DEFAULTS[name].model.openings.view, value
+
+
+def _mid_drag(name, view):
+    """The link of a page whose slider has already left the paper's value."""
+    return f"view={view}&{SLIDERS[name]}={1.25 * DEFAULTS[name].get(SLIDERS[name])}"
 
 
 @cache
 def _shown(name, view):
-    """A page in the middle of a drag: its slider has already left the paper's value."""
-    moved = 1.25 * DEFAULTS[name].get(SLIDERS[name])
-    return shown_by(name, f"view={view}&{SLIDERS[name]}={moved}")
+    return shown_by(name, _mid_drag(name, view))
+
+
+def _edit(name, view, value):
+    """As the page sends it. The value comes by the box, as a slider's few would soon be cached."""
+    event = {"id": {"box": SLIDERS[name]}, "value": str(value)}
+    return page_request(name, _mid_drag(name, view), _shown(name, view), [event])
 
 
 def _released_change(chance):
-    name, view, field = _moved(chance)
-    return f"/_live/{name}", urlencode({"link": f"view={view}&{field}"}), FORM
+    name, view, value = _moved(chance)
+    return f"/_live/{name}", urlencode({"link": f"view={view}&{SLIDERS[name]}={value}"}), FORM
 
 
 def _same_change(chance):
-    name, view, field = _moved(chance)
-    return page_request(name, f"view={view}&{field}", _shown(name, view))
+    return _edit(*_moved(chance))
 
 
 def _overview_change(chance):
-    name, _, field = _moved(chance)
-    return page_request(name, f"view=overview&{field}", _shown(name, "overview"))
+    name, _, value = _moved(chance)
+    return _edit(name, "overview", value)
 
 
 def _new_model(chance):

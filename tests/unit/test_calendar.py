@@ -4,7 +4,7 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
-from components.charts.plotly_figure import figure
+from components.charts.plotly_figure import for_browser
 from components.charts.spec import Axis, Chart, Panel, Series
 from components.charts.table import chart_table
 from components.text.labels import time_axis
@@ -89,7 +89,7 @@ def test_axes_and_tables_are_in_dates(query, labels):
     scenario = load_scenario("saturation", query)
     line = Series("A", [0, scenario.t_end], [1, 2])
     chart = Chart("series", "", "", [Panel(time_axis(scenario), Axis("People"), [line])])
-    drawn = figure(chart)
+    drawn = for_browser(chart)["figure"]
     axis, clock = drawn["layout"]["xaxis"], scenario.clock
     assert [label for label in axis["ticktext"] if label in labels] == labels
     for time, label in zip(axis["tickvals"], axis["ticktext"], strict=True):

@@ -1,5 +1,7 @@
 """The paper's named thresholds, which stand beside the answer on its page."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from models.analysis.conditions import Conditions
@@ -28,7 +30,11 @@ def fold_numbers(scenario: Scenario) -> tuple[float | None, float | None]:
     polynomials in A. That takes a hundredth of the time of a continuation, which a test compares.
     """
     mu, gamma, nu = map(scenario.get, ("mu", "gamma", "nu"))
-    exits, relapse = mu / (mu + gamma), relapse_number(scenario)
+    return _turning_points(mu / (mu + gamma), relapse_number(scenario), nu)
+
+
+@lru_cache(maxsize=16)
+def _turning_points(exits: float, relapse: float, nu: float) -> tuple[float | None, float | None]:
     recovery = 1 - exits
     pool = np.array([relapse, exits])  # R = recovery·A / pool
     top = exits * np.convolve([relapse, exits + recovery], [relapse + nu * recovery, exits])
