@@ -128,10 +128,20 @@ const charts = (() => {
     draw(card, true);
   }
 
+  /** Plotly's packed numbers as a list, with null for a gap. @param {string} packed */
+  function listed(packed) {
+    const text = atob(packed);
+    const bytes = new Uint8Array(text.length);
+    for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
+    return [...new Float32Array(bytes.buffer)].map((value) => (isFinite(value) ? value : null));
+  }
+
   /** The server sends once what a trace shares with the one before. @param {Trace[]} traces */
-  function fillInDittos(traces) {
+  function unpack(traces) {
     for (const [at, trace] of traces.entries())
-      for (const key of ["x", "text"]) if (trace[key] === "ditto") trace[key] = traces[at - 1][key];
+      for (const [key, value] of Object.entries(trace))
+        if (value?.dtype) trace[key] = listed(value.bdata);
+        else if (value === "ditto" && ["x", "text"].includes(key)) trace[key] = traces[at - 1][key];
   }
 
   /** A clientside callback that is given the chart concerned, the input's value and its id. */
@@ -202,7 +212,7 @@ const charts = (() => {
         resizing.disconnect();
       }
       for (const chart of changed) {
-        fillInDittos(chart.figure.data);
+        unpack(chart.figure.data);
         const card = cards.get(chart.id);
         if (!card) {
           const empty = { hidden: new Set(), zoom: {}, rounded: {}, width: 0, height: 0 };

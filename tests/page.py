@@ -1,8 +1,10 @@
 """A model's page without a browser: the page's callback, and the props that it has set."""
 
 import base64
+import math
 from itertools import pairwise
 
+import numpy as np
 import orjson
 from dash import stringify_id
 
@@ -13,6 +15,11 @@ from components.page.screen import to_json
 from components.page.visit import Browser, Visit
 from models.base.query import Query
 from models.errors import ModelError
+
+
+def listed(packed):
+    numbers = np.frombuffer(base64.b64decode(packed["bdata"]), packed["dtype"]).tolist()
+    return [number if math.isfinite(number) else None for number in numbers]
 
 
 class Page:
@@ -51,6 +58,8 @@ class Page:
             self.charts = {}
         for chart in reply.get("charts", ()):
             self.charts[chart["id"]] = chart
+            for trace in chart["figure"]["data"]:
+                trace |= {key: listed(trace[key]) for key in "xyz" if "bdata" in trace.get(key, ())}
             for before, trace in pairwise(chart["figure"]["data"]):
                 trace |= {key: before[key] for key, value in trace.items() if value == DITTO}
 

@@ -4,6 +4,7 @@
 every view's figures through it instead. assets/figure.js adds the size and the theme's colours.
 """
 
+from base64 import b64encode
 from functools import lru_cache
 from html import escape
 from typing import Any
@@ -32,9 +33,9 @@ def _text(text: str) -> str:
     return subscripted(escape(text, quote=False))
 
 
-def _numbers(values: Numbers) -> Any:
+def _numbers(values: Numbers) -> bytes:
     # Seven digits are more than a screen shows, at half the bytes. Downloads keep them all.
-    return np.ascontiguousarray(values, dtype=np.float32)
+    return np.asarray(values, "<f4").tobytes()
 
 
 def _trace(series: Series, spatial: bool, scale: float) -> Json:
@@ -89,7 +90,7 @@ def _trace(series: Series, spatial: bool, scale: float) -> Json:
 
 # Marks a moment on a path.
 _DOT = _trace(Series("", [], [], "ink", "markers", width=2.6), False, 1.0)
-_DOT |= {"xaxis": "x", "yaxis": "y"}
+_DOT |= {"x": [], "y": [], "xaxis": "x", "yaxis": "y"}
 
 
 def _dated(series: Series, axis: Axis) -> Json:
@@ -235,14 +236,17 @@ def _label_room(chart: Chart, labels: Labels, scale: float) -> int:
     return round((22 + _LETTER_WIDTH * longest) * scale)
 
 
-def _with_dittos(drawn: Json) -> Json:
-    """Most lines of a chart share their times. Sending those once nearly halves a reply."""
+def _packed(drawn: Json) -> Json:
+    """Numbers go in Plotly's own packed form, and the times that most lines share go only once."""
     traces = drawn["data"]
     for trace, before in zip(traces[:0:-1], traces[-2::-1], strict=True):
-        if trace["x"].tobytes() == before["x"].tobytes():
-            trace["x"] = DITTO
-        if "text" in trace and trace["text"] == before.get("text"):
-            trace["text"] = DITTO
+        for key in ("x", "text"):
+            if key in trace and trace[key] == before.get(key):
+                trace[key] = DITTO
+    for trace in traces:
+        for key in "xyz":
+            if isinstance(numbers := trace.get(key), bytes):
+                trace[key] = {"dtype": "f4", "bdata": b64encode(numbers).decode()}
     return drawn
 
 
@@ -254,14 +258,14 @@ def for_browser(chart: Chart, scale: float = 1.0) -> Json:
     labels = label_rows(chart)
     axes = [(a.title, a.log) for panel in chart.panels for a in (panel.x, panel.y, panel.z) if a]
     paths = (
-        {"trace": at, "times": _numbers(series.times)}
+        {"trace": at, "times": np.ascontiguousarray(series.times, np.float32)}
         for at, series in enumerate(chart.series)
         if series.times is not None
     )
     return {
         "id": chart.id,
         "description": f"{chart.title}. {chart.summary}",
-        "figure": _with_dittos(_figure(chart, labels, scale)),
+        "figure": _packed(_figure(chart, labels, scale)),
         "panels": len(chart.panels),
         "columns": chart.columns,
         "scale": scale,

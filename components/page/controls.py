@@ -100,7 +100,8 @@ class Control:
         return min(high, max(low, value))
 
     def is_moved(self, reading: Reading) -> bool:
-        return _shortened(reading.value) != _shortened(self.default)
+        value, default = reading.value, self.default
+        return value != default and _shortened(value) != _shortened(default)
 
     def _box_props(self, reading: Reading) -> Props:
         return {"value": reading.text, "error": reading.error}

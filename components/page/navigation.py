@@ -33,12 +33,15 @@ class Navigator:
         self.browser = browser
         self.forgiven: list[dict[str, str]] = []
         self.failure: ModelError | None = None
+        self._query: Query | None = None
         self._scene: Scene | None = None
         self._undo: tuple[str, ComponentId, str | None] | None = None
 
     @property
     def query(self) -> Query:
-        return Query(self.visit.link)
+        if self._query is None:
+            self._query = Query(self.visit.link)
+        return self._query
 
     @property
     def scene(self) -> Scene | None:
@@ -53,9 +56,10 @@ class Navigator:
         return Scene.read(self.visit.model_id, query, self.browser)
 
     def _go(self, query: Query, scene: Scene | None = None) -> None:
-        if str(query) != self.visit.link:
+        link = str(query)
+        if link != self.visit.link:
             self.visit.fitting = False
-        self.visit.link = str(query)
+        self.visit.link, self._query = link, query
         self.visit.cancelled = False
         self.failure = None
         self._scene = scene

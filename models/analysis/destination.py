@@ -91,7 +91,8 @@ def destination(begin: Callable[[float], Run], found: Equilibria) -> Destination
         except SolveError as error:
             return unknown(f"the run fails before its last intervention. {error.message[:-1]}")
         # The totals that hold from here on are those that any interventions left behind.
-        if not agree(run.conditions.totals_of(run.state), run.conditions.totals, 1e-7):
+        totals = run.conditions.totals
+        if len(totals) and not agree(run.conditions.totals_of(run.state), totals, 1e-7):
             anchored = replace(run.conditions, anchor=tuple(run.state.tolist()))
             run.conditions, found = anchored, find_equilibria(anchored)
         follower = _Follower(run, found)
@@ -179,12 +180,12 @@ class _Follower:
 
     def _judge(self, states: Array, duration: float) -> Destination | None:
         late = states[len(states) // 2 :]
-        totals = states.sum(axis=1)
-        if totals[-1] > _BOUNDLESS * self.size:
+        total = states[-1].sum()
+        if total > _BOUNDLESS * self.size:
             return self._boundless(late)
-        if totals[-1] < self.first_size * _EXTINCT and not self._has_births():
-            seen = np.vstack([self.began_at, states[totals >= self.first_size * _EXTINCT]])
-            return self._collapsed(seen[-1])
+        if total < self.first_size * _EXTINCT and not self._has_births():
+            measurable = states[states.sum(axis=1) >= self.first_size * _EXTINCT]
+            return self._collapsed(np.vstack([self.began_at, measurable])[-1])
         for point in self.found.feasible:
             if self._arrives(late, point):
                 return resting_at(self.conditions, point.state)

@@ -13,10 +13,10 @@ import numpy as np
 from models.analysis.conditions import Conditions
 from models.analysis.curves import extent
 from models.analysis.faces import fillable
-from models.base.arrays import Array, Mask
+from models.base.arrays import Array, Mask, Values
 from models.errors import SolveError
 from models.model import Flow, Model, Parameter
-from models.scenario import Scenario
+from models.scenario import Scenario, Segment
 from models.solvers import ode
 from models.solvers.problem import Problem, explained_failures
 
@@ -56,9 +56,10 @@ def turnovers(conditions: Conditions, state: Array) -> Array:
 def _has_root(conditions: Conditions, population: float) -> Mask:
     """The compartments that drain infinitely fast, for their size, as they empty."""
     size = len(conditions.anchor)
-    each_empty = population / size * (1 - np.eye(size))
+    each_empty = np.full((size, size), population / size)
+    each_empty.flat[:: size + 1] = 0.0
     slopes = conditions.system.jacobian()(each_empty, conditions.values)
-    return np.einsum("iii->i", slopes) == -np.inf
+    return slopes.diagonal().diagonal() == -np.inf
 
 
 def allowance_for(model: Model, share: float = 1.0) -> ode.Allowance:
@@ -91,16 +92,15 @@ class Run:
         """From the scenario's own start, through its last intervention."""
         run = cls(conditions, np.array(scenario.start), allowance, floor)
         if end := max(scenario.change_times, default=0.0):
-            fed = run._fed(scenario, run.state > 0)
+            values = scenario.values + run._trickles(run.state > 0)
+            fed = replace(scenario, model=_with_trickles(scenario.model), values=values)
             states = run._solve(Problem.of(fed, end=end), end * _SAMPLES, _TOLERANCE)
             run._arrive(states)
             run.present = fillable(conditions, run.state)
         return run
 
-    def _fed(self, scenario: Scenario, occupied: Mask) -> Scenario:
-        trickles = (self.floor * self.pace * occupied * ~self.rooted).tolist()
-        model = _with_trickles(scenario.model)
-        return replace(scenario, model=model, values=(*scenario.values, *trickles))
+    def _trickles(self, occupied: Mask) -> Values:
+        return tuple((self.floor * self.pace * (occupied & ~self.rooted)).tolist())
 
     def _solve(self, problem: Problem, times: Array, tolerance: float) -> Array:
         absolute = np.where(self.living, self.noise, 1e30)
@@ -118,12 +118,10 @@ class Run:
     def path(self, state: Array, times: Array, tolerance: float = _TOLERANCE) -> Array:
         """From any state, without moving the run on."""
         conditions = self.conditions
-        held = Scenario(conditions.model, conditions.values, conditions.model.start, 1.0, 1.0)
-        problem = Problem.of(self._fed(held, self.present), end=float(times[-1]))
-        states = self._solve(
-            replace(problem, start=state * self.living, held_time=conditions.time), times, tolerance
-        )
-        return states * self.living
+        model, values = _with_trickles(conditions.model), conditions.values
+        segment = Segment(0.0, float(times[-1]), values + self._trickles(self.present))
+        problem = Problem(model, state * self.living, [segment], held_time=conditions.time)
+        return self._solve(problem, times, tolerance) * self.living
 
     def advance(self, duration: float) -> Array:
         """The states at even steps through the next stretch."""
@@ -135,9 +133,11 @@ class Run:
         return states < self.negligible
 
     def _arrive(self, states: Array) -> None:
-        low = np.logical_or.accumulate(self.at_floor(states) & (states > 0)) | self._was_low
-        self.lifted |= bool((low & (states > _NEAR_FLOOR * self.negligible)).any())
-        self._was_low, self.state = low[-1], states[-1].clip(0)
+        self.state, at_floor = np.maximum(states[-1], 0.0), self.at_floor(states)
+        if at_floor.any() or self._was_low.any():
+            low = np.logical_or.accumulate(at_floor & (states > 0)) | self._was_low
+            self.lifted |= bool((low & (states > _NEAR_FLOOR * self.negligible)).any())
+            self._was_low = low[-1]
 
     def nudge(self) -> None:
         """Off an unstable state that the solver's own damping has settled on."""

@@ -1,15 +1,14 @@
 """One cache of results for the process, bounded in bytes."""
 
-import dataclasses
 import functools
 import threading
+from collections import OrderedDict
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
-from cachetools import LRUCache
 from cachetools.keys import hashkey
 
 P = ParamSpec("P")
@@ -20,38 +19,74 @@ CAPACITY_BYTES = 32 * 2**20
 _ENTRY_OVERHEAD = 2_000
 _SCALARS = frozenset({float, int, bool, type(None)})
 _SEQUENCES = (tuple, list)
+_MISSING = object()
 
 
-def _freeze_and_measure(value: Any) -> int:
+def _freeze_and_measure(*parts: Any) -> int:
     """Results are shared between threads, so their arrays are made read-only on the way in."""
-    if type(value) in _SCALARS:
-        return 32
-    if isinstance(value, np.ndarray):
-        value.flags.writeable = False
-        return 150 + max(value.nbytes, getattr(value.base, "nbytes", 0))
-    if isinstance(value, str):
-        return 50 + len(value)
-    if isinstance(value, _SEQUENCES):
-        return 60 + sum(map(_freeze_and_measure, value))
-    if isinstance(value, dict):
-        return 200 + sum(map(_freeze_and_measure, value.values()))
-    if (retained := getattr(value, "retained_bytes", None)) is not None:
-        return int(retained)
-    if dataclasses.is_dataclass(value):
-        return 200 + sum(map(_freeze_and_measure, vars(value).values()))
-    return 32
+    size, found = 0, list(parts)
+    for part in found:  # which grows as it is read
+        if type(part) in _SCALARS:
+            size += 32
+        elif isinstance(part, np.ndarray):
+            part.setflags(write=False)
+            size += 150 + max(part.nbytes, getattr(part.base, "nbytes", 0))
+        elif isinstance(part, _SEQUENCES):
+            size += 60
+            found += part
+        elif isinstance(part, str):
+            size += 50 + len(part)
+        elif (retained := getattr(part, "retained_bytes", None)) is not None:
+            size += retained
+        elif isinstance(part, dict) or hasattr(part, "__dataclass_fields__"):
+            size += 200
+            found += (part if isinstance(part, dict) else vars(part)).values()
+        else:
+            size += 32
+    return size
 
 
-_results: LRUCache[Hashable, tuple[Any, int]] = LRUCache(CAPACITY_BYTES, lambda entry: entry[1])
-_lock = threading.Lock()
+class _Results:
+    """The least recently used go first. Those of cachetools look a key up several times over."""
+
+    def __init__(self) -> None:
+        self.used_bytes = 0
+        self._entries: OrderedDict[Hashable, tuple[Hashable, Any, int]] = OrderedDict()
+        self._lock = threading.Lock()
+
+    def get(self, key: Hashable) -> Any:
+        with self._lock:
+            if (entry := self._entries.get(key)) is None:
+                return _MISSING
+            self._entries.move_to_end(entry[0])  # its own key needs no comparing
+            return entry[1]
+
+    def add(self, key: Hashable, value: Any, size: int) -> None:
+        entry = (key, value, size)
+        with self._lock:
+            if self._entries.setdefault(key, entry) is entry:
+                self.used_bytes += size
+            else:
+                self._entries.move_to_end(key)
+            self._shrink(CAPACITY_BYTES)
+
+    def clear(self) -> None:
+        with self._lock:
+            self._shrink(0)
+
+    def _shrink(self, capacity: int) -> None:
+        while self.used_bytes > capacity:
+            self.used_bytes -= self._entries.popitem(last=False)[1][2]
+
+
+_results = _Results()
 _recorded: ContextVar[Entries | None] = ContextVar("recorded", default=None)
 
 
 def store(key: Hashable, value: Any) -> None:
-    size = _ENTRY_OVERHEAD + _freeze_and_measure((key, value))
+    size = _ENTRY_OVERHEAD + _freeze_and_measure(key, value)
     if size <= CAPACITY_BYTES // 4:
-        with _lock:
-            _results[key] = (value, size)
+        _results.add(key, value, size)
 
 
 def cached(function: Callable[P, R]) -> Callable[P, R]:
@@ -61,18 +96,14 @@ def cached(function: Callable[P, R]) -> Callable[P, R]:
     @functools.wraps(function)
     def remembered(*args: P.args, **kwargs: P.kwargs) -> R:
         key = hashkey(name, args, tuple(kwargs.items()))  # hashed once, however often it is used
-        with _lock:
-            entry = _results.get(key)
-        recorded = _recorded.get()
-        if entry is None:
+        value, recorded = _results.get(key), _recorded.get()
+        if value is _MISSING:
             token = _recorded.set(None)  # intermediate results are not worth passing on
             try:
                 value = function(*args, **kwargs)
             finally:
                 _recorded.reset(token)
             store(key, value)
-        else:
-            value = entry[0]
         if recorded is not None:
             recorded.append((key, value))
         return value
@@ -92,9 +123,8 @@ def recording() -> Iterator[Entries]:
 
 
 def used_bytes() -> int:
-    return int(_results.currsize)
+    return _results.used_bytes
 
 
 def clear() -> None:
-    with _lock:
-        _results.clear()
+    _results.clear()

@@ -2,12 +2,14 @@
 
 import math
 import re
+from functools import lru_cache
 
 from models.base import limits
 from models.errors import InputError
 
 _PLAIN = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}", re.ASCII)
+_LOST_PLUS = re.compile(r"(?<=\d[eE]) (?=\d)")  # a link turns the + of 1e+7 into a space
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([,. '])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?", re.ASCII)
 
 
@@ -35,8 +37,8 @@ def _decimal(text: str, field: str) -> float | None:
 def parse_number(text: str, field: str, allowed: str = "") -> float:
     """Read 0.3, 0,3, 1e-7, 1/70 or 1 000 000. A spelling with two readings is refused."""
     limits.require(len(text), limits.FIELD_LENGTH, "characters for one number", field)
-    cleaned = re.sub(r"\s+", " ", text.replace("−", "-")).strip()
-    cleaned = re.sub(r"(?<=\d[eE]) (?=\d)", "+", cleaned)  # a link turns the + of 1e+7 into a space
+    cleaned = " ".join(text.replace("−", "-").split())
+    cleaned = _LOST_PLUS.sub("+", cleaned)
     parts = [_decimal(part.strip(), field) for part in cleaned.split("/", 1)]
     top, bottom = parts[0], parts[1] if len(parts) == 2 else 1.0
     if top is None or bottom is None:
@@ -74,6 +76,7 @@ def parse_numbers(text: str, field: str, most: int) -> tuple[float, ...]:
     return tuple(parse_number(part, field) for part in parts)
 
 
+@lru_cache(maxsize=64)
 def allowed_range(low: float, high: float) -> str:
     return f"Allowed: {low:g} to {high:g}.".replace("e+0", "e").replace("e+", "e")
 

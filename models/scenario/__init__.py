@@ -111,16 +111,17 @@ class Scenario:
     @classmethod
     def from_query(cls, model: Model, query: Query) -> "Scenario":
         def read(name: str, default: float) -> float:
-            if not query.all(name):
+            if name not in query:
                 return float(default)
             return query.number(name, float(default), *quantity_bounds(model, name))
 
         limits.require(len(query.all("change")), limits.CHANGES, "interventions", "change")
         changes = [parse_change(text, model) for text in query.all("change")]
+        quantities = list(map(read, model.fields, model.values + model.start))
         return cls(
             model=model,
-            values=tuple(read(item.field, item.value) for item in model.parameters),
-            start=tuple(read(f"init.{item.name}", item.start) for item in model.compartments),
+            values=tuple(quantities[: len(model.parameters)]),
+            start=tuple(quantities[len(model.parameters) :]),
             t_end=read("t_end", model.t_end),
             order=read("order", model.order),
             solver=query.choice("solver", SOLVERS, "") or None,

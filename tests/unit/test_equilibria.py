@@ -6,6 +6,7 @@ import pytest
 from scipy.optimize import brentq
 
 from models.analysis.conditions import Conditions
+from models.analysis.drug_free import drug_free_states, shared_drug_free_state
 from models.analysis.equilibria import equilibria, infeasible_equilibria
 from models.analysis.formula import r0_formula
 from models.analysis.outcome import outcome
@@ -238,3 +239,33 @@ def test_r0_of_a_growing_population_is_its_limit():
     assert elasticities(Conditions.of(scenario)) == pytest.approx({"beta": 1, "mu": -1})
     assert outcome(scenario).level == pytest.approx(1000)
     assert found(typed(text.replace("/(S + I)", ""), "I")).r0 is None
+
+
+@pytest.mark.parametrize(
+    ("births", "incidence"),
+    [
+        ("a", "b*S*I/c"),
+        ("a*exp(-c*I)", "b*S*I/(S + I)"),
+        ("a", "b*S*I^c"),
+        ("a*(1 + c*I)", "S*(b*I + c - 1)"),
+        ("a*S*(1 - S/(100*c))", "b*S*I"),
+        ("a*(S + I)", "b*S*I/(c + I)"),
+        ("a/(1 + c*time)", "b*S*I*min(1, c)"),
+    ],
+)
+def test_a_drug_free_state_is_shared_only_where_it_is_the_same(births, incidence):
+    flows = f"-> S; {births}\nS -> I; {incidence}\nS -> ; m*S\nI -> ; (m + g)*I\n"
+    scenario = typed(f"{flows}a = 1; b = 0.1; c = 1; m = 0.5; g = 1; S = 9; I = 1", "I")
+    random = np.random.default_rng(8)
+    for _ in range(60):
+        moved = random.choice(list("abcmg"), 2)
+        values = dict(zip(moved, random.choice([0, 0.5, 1, 2.5], 2), strict=True))
+        conditions = Conditions.of(scenario.set(values), 3.0)
+        alone = drug_free_states(conditions, np.array([conditions.values]))[0]
+        np.testing.assert_array_equal(shared_drug_free_state(conditions), alone, str(values))
+
+
+def test_only_the_rates_that_are_felt_without_cases_count_for_the_drug_free_state():
+    model = load_scenario("relapse").model
+    read = model.system.rhs().parameters_read([model.index("A")])
+    assert [model.parameter_names[index] for index in read] == ["mu"]

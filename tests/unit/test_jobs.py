@@ -83,3 +83,22 @@ def test_work_that_is_done_once_is_spared_only_within_limits(monkeypatch):
             pass
         with pytest.raises(budget.OutOfTime):
             budget.check()
+
+
+def test_the_cache_drops_what_was_used_longest_ago_and_counts_a_key_once():
+    made = []
+
+    @cache.cached
+    def sixth(key):
+        made.append(key)
+        return np.zeros(cache.CAPACITY_BYTES // 6 // 8)
+
+    cache.clear()
+    for key in "abcdeafab":
+        sixth(key)
+    assert "".join(made) == "abcdefb"
+    cache.clear()
+    cache.store("twice", np.zeros(1000))
+    once = cache.used_bytes()
+    cache.store("twice", np.zeros(1000))
+    assert cache.used_bytes() == once > 8000
