@@ -16,6 +16,7 @@ function triggers() {
 const page = (() => {
   const JOB_PATIENCE_MS = 500; // an older long job gives way to a newer edit
   const TEXT_PAUSE_MS = 300; // in a drag; each update costs Dash more than drawing a chart does
+  const OPEN_CALL_MS = 600;
 
   /** @type {Config} */
   let config;
@@ -32,6 +33,8 @@ const page = (() => {
   let askedByDrag = false;
   let gestures = 0;
   let askedGesture = 0;
+  /** @type {(nothing?: void) => void} */
+  let closeCall = () => {};
 
   /** @type {(id: ComponentId) => any} */
   const propsOf = (id) => dash_component_api.getLayout(id)?.props;
@@ -148,6 +151,10 @@ const page = (() => {
       note(id, id.form ? entriesOf(id.form) : value, Boolean(id.slider));
     }
     gate.flush();
+    // Each call stays open until the next. Dash then treats a drag as one spell of loading, instead
+    // of telling the whole page twice a move that it has begun or ended.
+    closeCall();
+    return new Promise((close) => setTimeout((closeCall = close), OPEN_CALL_MS));
   }
 
   /** @param {Config} given */
