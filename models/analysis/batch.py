@@ -7,11 +7,14 @@ import numpy as np
 
 from models.analysis.curves import bends
 from models.analysis.trajectory import (
+    ODE_ACCURACY,
     Trajectory,
     plotting_grid,
+    relative_errors,
     require_within_horizon,
     run_notes,
     simulate,
+    step_grid,
     trajectory,
 )
 from models.base import budget, limits
@@ -20,7 +23,7 @@ from models.base.cache import cached
 from models.errors import InputError, ModelError, SolveError
 from models.model.system import Counters
 from models.scenario import Scenario
-from models.solvers import ode, timetable
+from models.solvers import abm, caputo, ode, timetable
 from models.solvers.problem import Problem
 
 # A loop is given runs up to this many numbers of timetables and results.
@@ -40,10 +43,35 @@ class Batch:
     warnings: tuple[str, ...]
 
 
+def _fixed_step(scenario: Scenario) -> float | None:
+    return (scenario.h or scenario.model.h) if scenario.method == "abm5" else None
+
+
 def _within_bounds(scenario: Scenario, sets: Array) -> Mask:
     """For parameter sets along the last axis, by run."""
     low, high = np.array(scenario.model.bounds)
     return ((low <= sets) & (sets <= high)).all(axis=tuple(range(1, sets.ndim)))
+
+
+def _checking_grid(problem: Problem, h: float) -> Array:
+    grid = step_grid(problem, h)
+    return plotting_grid(problem) if grid is None else grid
+
+
+def _by_method(
+    scenario: Scenario, problem: Problem, tables: Array, starts: Array, times: Array
+) -> tuple[Array, Mask]:
+    """A fixed step counts as finished only where its error needs no warning."""
+    if scenario.method == "caputo":
+        return caputo.solve_many(problem, tables, starts, times, scenario.order)
+    if not (h := _fixed_step(scenario)):
+        return ode.solve_many(problem, tables, starts, times)
+    grid = _checking_grid(problem, h)
+    both, back = np.unique(np.concatenate([times, grid]), return_inverse=True)
+    states, marched = abm.solve_many(problem, tables, starts, both, h)
+    accurate, solved = ode.solve_many(problem, tables, starts, grid)
+    errors = relative_errors(states[:, back[len(times) :]], accurate)
+    return states[:, back[: len(times)]], marched & solved & (errors <= ODE_ACCURACY)
 
 
 def _solve_together(
@@ -58,7 +86,7 @@ def _solve_together(
     if problem.clock_runs:
         tables = timetable.split(scenario.model.system, tables)
     totals = np.zeros((len(starts), len(problem.counters)))
-    states, finished = ode.solve_many(problem, tables, np.hstack([starts, totals]), times)
+    states, finished = _by_method(scenario, problem, tables, np.hstack([starts, totals]), times)
     plain &= finished
     lowest = states.reshape(len(states), -1).min(axis=1)
     for run in np.flatnonzero(plain & (lowest < 0)):
@@ -73,9 +101,14 @@ def _solve_plain(
     problem = Problem.of(scenario, counters)
     states = np.empty((len(sets), len(times), len(problem.start)))
     plain = np.zeros(len(sets), bool)
-    if scenario.method != "lsoda":
-        return states, plain
-    together = 1 + _NUMBERS_PER_LOOP // (states[:1].size + problem.table.size + 1)
+    numbers = states[:1].size + problem.table.size + 1
+    if scenario.method == "abm5":
+        h = _fixed_step(scenario)
+        # Each run would choose a step of its own, or be checked on a grid of its own.
+        if not h or problem.horizon / h > limits.FIXED_STEPS or scenario.model.system.switches():
+            return states, plain
+        numbers += 4 * len(_checking_grid(problem, h)) * len(problem.start)
+    together = 1 + _NUMBERS_PER_LOOP // numbers
     for first in range(0, len(sets), together):
         budget.check()
         part = slice(first, first + together)
@@ -105,7 +138,7 @@ def simulate_many(
 ) -> Batch:
     """As `simulate`, for each row of values of the quantities that `Scenario.set` calls `names`.
 
-    Runs below order 1 or with a fixed step, and those that need LSODA, are solved one by one.
+    Runs that differ in order or horizon, need LSODA or need a warning are solved one by one.
     """
     require_within_horizon(scenario, times)
     model = scenario.model
@@ -145,13 +178,15 @@ def trajectories(
     # Where the clock brings corners, each run's grid has its own.
     if not alike or (times is None and first.model.system.switches()):
         return tuple(trajectory(each, times) if times else trajectory(each) for each in scenarios)
-    grid = plotting_grid(Problem.of(first)) if times is None else np.array(times, float)
+    problem, h = Problem.of(first), _fixed_step(first)
+    fixed = np.array(times, float) if times is not None else step_grid(problem, h) if h else None
+    grid = plotting_grid(problem) if fixed is None else fixed
     sets, starts = np.array([s.values for s in scenarios]), np.array([s.start for s in scenarios])
     states, plain = _solve_in_order(first, sets, starts, grid)
     no_totals, notes = np.empty((len(grid), 0)), tuple(run_notes(first))
     return tuple(
         Trajectory(grid, run.copy(), no_totals, notes)
-        if solved and (times or not bends(grid, run).any())
+        if solved and (fixed is not None or not bends(grid, run).any())
         else simulate(scenario, grid if times else None)
         for scenario, run, solved in zip(scenarios, states, plain, strict=True)
     )

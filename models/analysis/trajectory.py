@@ -143,12 +143,16 @@ def _non_negative(scenario: Scenario, times: Array, states: Array) -> Array:
 
 
 @np.errstate(all="ignore")
-def relative_error(states: Array, accurate: Array) -> float:
-    """The largest error, as a share of each compartment's peak."""
+def relative_errors(states: Array, accurate: Array) -> Array:
+    """For each of many runs, the largest error as a share of each compartment's peak."""
     # One row a compartment: NumPy is slow along an axis of only a few entries.
-    tops, gaps = (np.abs(each.T.copy()).max(axis=1) for each in (accurate, states - accurate))
-    error = gaps / np.maximum(tops, 1e-12 * tops.max() + 1e-300)
-    worst = float(error.max())
+    tops, gaps = (np.abs(each.mT.copy()).max(axis=-1) for each in (accurate, states - accurate))
+    least = 1e-12 * tops.max(axis=-1, keepdims=True) + 1e-300
+    return np.max(gaps / np.maximum(tops, least), axis=-1)
+
+
+def relative_error(states: Array, accurate: Array) -> float:
+    worst = float(relative_errors(states, accurate))
     return math.inf if math.isnan(worst) else worst
 
 
@@ -163,7 +167,7 @@ def stable_step(problem: Problem) -> float:
     return float(f"{max(m for m in (1, 2, 5) if m * decade <= step * 1.001) * decade:.1g}")
 
 
-def _step_grid(problem: Problem, h: float) -> Array | None:
+def step_grid(problem: Problem, h: float) -> Array | None:
     """The steps themselves, where they are neither too few nor too many to draw."""
     end = problem.horizon
     if not 100 <= end / h <= _MOST_POINTS:
@@ -183,7 +187,7 @@ def _checked_abm(
     """A fixed step has no error control, so its error is measured against the automatic solver."""
     step = h or stable_step(problem)
     while True:
-        grid = _step_grid(problem, step)
+        grid = step_grid(problem, step)
         times = plotting_grid(problem) if grid is None else grid
         accurate = ode.solve(problem)(times)
         try:

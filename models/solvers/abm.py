@@ -12,12 +12,22 @@ from dataclasses import dataclass
 import numpy as np
 
 from models.base import limits
-from models.base.arrays import Array
-from models.base.compiled import FLOAT, MATRIX, READ_VECTOR, VECTOR, flat, inner, kernel
-from models.solvers.job import Job
+from models.base.arrays import Array, Mask
+from models.base.compiled import (
+    FLOAT,
+    INTEGERS,
+    MATRIX,
+    READ_VECTOR,
+    STACK,
+    VECTOR,
+    flat,
+    inner,
+    kernel,
+)
+from models.solvers.job import Job, results_for
 from models.solvers.problem import Problem, Solution
 from models.solvers.stretch import BEGIN, END, copy, evaluate_in, fire_events
-from models.solvers.watch import RECORDS, RUNNING, Record, spend
+from models.solvers.watch import FINISHED, RECORDS, RUNNING, Record, spend
 
 # Newest slope first.
 PREDICTOR = np.array([1901, -2774, 2616, -1274, 251]) / 720
@@ -109,6 +119,37 @@ def _between_steps(
             return
 
 
+@kernel(RECORDS, STACK, MATRIX, FLOAT, READ_VECTOR, STACK, MATRIX, MATRIX, STACK, INTEGERS)
+def _march_many(
+    records: Array,
+    tables: Array,
+    starts: Array,
+    h: float,
+    times: Array,
+    steps: Array,
+    slopes: Array,
+    stages: Array,
+    out: Array,
+    statuses: Array,
+) -> None:
+    """Each run's states at `times`. `steps` has room for the states and for the predictions."""
+    job = records[0]
+    for run in range(len(tables)):
+        state, place = starts[run : run + 1], 0
+        for index in range(tables.shape[1]):
+            row, first = tables[run, index], place
+            while place < len(times) and (times[place] < row[END] or row[END] >= job.horizon):
+                place += 1
+            states = steps[0, : math.floor((row[END] - row[BEGIN]) / h + _ON_A_STEP) + 1]
+            copy(state[0], states[0])
+            _march(records, row, h, states, steps[1], slopes, stages)
+            _between_steps(records, row, h, states, times[first:place], stages, out[run, first:])
+            _between_steps(records, row, h, states, row[END : END + 1], stages, state)
+            if job.status != RUNNING:
+                return
+        statuses[run] = FINISHED
+
+
 @dataclass(frozen=True)
 class Steps:
     """The states after 0, 1, 2, ... whole steps, and the predictions that they corrected."""
@@ -153,7 +194,7 @@ class Marcher(Job):
         return self._stages.copy()
 
 
-def solve(problem: Problem, h: float) -> Solution:
+def _require_room(problem: Problem, h: float) -> None:
     limits.require(
         problem.horizon / h,
         limits.FIXED_STEPS,
@@ -161,6 +202,10 @@ def solve(problem: Problem, h: float) -> Solution:
         "h",
         "Use a larger step, a shorter horizon or the automatic solver.",
     )
+
+
+def solve(problem: Problem, h: float) -> Solution:
+    _require_room(problem, h)
     marcher, state, marched = Marcher(problem, h), problem.start, []
     for row in problem.table:
         marched.append(marcher.march(row, state))
@@ -171,3 +216,16 @@ def solve(problem: Problem, h: float) -> Solution:
         return np.concatenate(list(map(marcher.states_at, problem.table, marched, by_stretch)))
 
     return solution
+
+
+def solve_many(
+    problem: Problem, tables: Array, starts: Array, times: Array, h: float
+) -> tuple[Array, Mask]:
+    """As `ode.solve_many`. A run that blows up is finished too, with states that are no numbers."""
+    _require_room(problem, h)
+    job, size = Job(problem, problem.rhs, most_steps=2**62), starts.shape[1]
+    steps = np.empty((2, math.ceil(problem.horizon / h) + 2, size))
+    work = (steps, np.empty((_HISTORY, size)), np.empty((len(_NODES), size)))
+    out, statuses = results_for(starts, times)
+    _march_many(job.records, tables, starts.copy(), h, times, *work, out, statuses)
+    return out, job.finished(statuses)

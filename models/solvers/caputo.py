@@ -13,12 +13,12 @@ from functools import lru_cache
 import numpy as np
 
 from models.base import budget, limits
-from models.base.arrays import Array
+from models.base.arrays import Array, Mask
 from models.errors import SolveError
 from models.solvers import collocation, memory, watch
-from models.solvers.job import Job
+from models.solvers.job import Job, results_for
 from models.solvers.memory import NODES, POINTS
-from models.solvers.problem import Problem, Solution
+from models.solvers.problem import Problem, Solution, smallest_starts
 
 TOLERANCE = 2e-4
 _FLOOR = 1e-3  # the share of the smallest start below which errors are absolute
@@ -36,26 +36,34 @@ def _rules(order: float) -> Array:
     return np.array([weights, np.linalg.inv(weights)])
 
 
+class _Solve(Job):
+    """`method` is what the loops take after the run, with room to keep so many steps."""
+
+    def __init__(
+        self, problem: Problem, order: float, tolerance: float, mesh: Array, room: int
+    ) -> None:
+        budget.check()
+        floor, size = _FLOOR * problem.smallest_start, len(problem.start)
+        super().__init__(problem, problem.rhs, limits.CAPUTO_STEPS, tolerance, floor)
+        self.add_jacobian()
+        work, unknowns = np.zeros((collocation.VECTORS + 1, POINTS, size)), POINTS * size
+        newton = (np.empty((size, size)), np.empty((unknowns,) * 2), np.empty(unknowns, np.int64))
+        self.state = work[collocation.VECTORS, collocation.STATE]
+        self.kept = np.empty((room, POINTS + 1, collocation.KEPT_HEAD + size))
+        past = memory.empty(order, size)
+        self.method = (order, mesh, _rules(order), past, work, *newton, self.kept)
+
+
 def _march(problem: Problem, order: float, tolerance: float, mesh: Array) -> Array:
     """The steps, as `collocation.interpolate` reads them."""
-    size, floor = len(problem.start), _FLOOR * problem.smallest_start
     for room in _ROOMS:
-        budget.check()
-        job = Job(problem, problem.rhs, limits.CAPUTO_STEPS, tolerance, floor)
-        job.add_jacobian()
-        work = np.zeros((collocation.VECTORS + 1, POINTS, size))
-        vectors = work[collocation.VECTORS]
-        vectors[collocation.START] = vectors[collocation.STATE] = problem.start
-        unknowns = POINTS * size
-        newton = (np.empty((size, size)), np.empty((unknowns,) * 2), np.empty(unknowns, np.int64))
-        kept = np.empty((room, POINTS + 1, collocation.KEPT_HEAD + size))
-        method = (order, mesh, _rules(order), memory.empty(order, size))
-        collocation.march(job.records, problem.table, *method, work, *newton, kept)
+        job = _Solve(problem, order, tolerance, mesh, room)
+        collocation.march(job.records, problem.table, problem.start.astype(float), *job.method)
         if job["status"] == watch.FINISHED:
-            return kept[: job["written"]]
+            return job.kept[: job["written"]]
         if job["status"] != watch.NO_ROOM:
             break
-    job.raise_if_stopped(vectors[collocation.STATE])
+    job.raise_if_stopped(job.state)
     raise SolveError(
         f"The Caputo solver could not finish within its limit of {limits.CAPUTO_STEPS:,} "
         "steps: the solution explodes or changes too fast. Use less extreme rates, a "
@@ -76,3 +84,14 @@ def solve(
         return out
 
     return solution
+
+
+def solve_many(
+    problem: Problem, tables: Array, starts: Array, times: Array, order: float
+) -> tuple[Array, Mask]:
+    """As `ode.solve_many`. A run that is not finished needs more room or fails: see `solve`."""
+    job = _Solve(problem, order, TOLERANCE, _NO_MESH, _ROOMS[1])
+    out, statuses = results_for(starts, times)
+    runs = (tables, starts, _FLOOR * smallest_starts(starts))
+    collocation.march_many(job.records, *runs, times, out, statuses, *job.method)
+    return out, job.finished(statuses)

@@ -9,6 +9,7 @@ from models.base.compiled import (
     FLOAT,
     INTEGERS,
     MATRIX,
+    READ_MATRIX,
     READ_STACK,
     READ_VECTOR,
     STACK,
@@ -18,12 +19,13 @@ from models.base.compiled import (
     kernel,
 )
 from models.base.linear import factorise, substitute
-from models.solvers.memory import NODES, POINTS, SHORTEST_STEP, absorb, recall
+from models.solvers.memory import NODES, POINTS, SHORTEST_STEP, absorb, forget, recall
 from models.solvers.stretch import BEGIN, END, SINCE, copy, evaluate_in, fire_events, jacobian_in
 from models.solvers.watch import (
     EXPLODED,
     EXPLOSION,
     FINISHED,
+    INTERRUPTED,
     NO_ROOM,
     OUT_OF_STEPS,
     RECORDS,
@@ -220,12 +222,15 @@ def _factor(error: float, order: float, first: bool) -> float:
     return min(_MOST_FACTOR, max(factor, _LEAST_FIRST_FACTOR if first else _LEAST_FACTOR))
 
 
-@kernel(
-    RECORDS, MATRIX, FLOAT, READ_VECTOR, READ_STACK, MATRIX, STACK, MATRIX, MATRIX, INTEGERS, STACK
-)
+# From `order` to `kept`, as `march` takes them.
+_METHOD = (FLOAT, READ_VECTOR, READ_STACK, MATRIX, STACK, MATRIX, MATRIX, INTEGERS, STACK)
+
+
+@kernel(RECORDS, MATRIX, READ_VECTOR, *_METHOD)
 def march(
     records: Array,
     table: Array,
+    start: Array,
     order: float,
     mesh: Array,
     rules: Array,
@@ -238,10 +243,16 @@ def march(
 ) -> None:
     """Step through every stretch. Unless it is empty, `mesh` fixes the steps of each."""
     job = records[0]
+    job.status, job.written, job.steps = RUNNING, 0, 0
+    forget(memory)
+    copy(start, work[VECTORS, START])
+    copy(start, work[VECTORS, STATE])
     for index in range(len(table)):
         job.stretch = index
         row, first = table[index], job.written
         length = row[END] - row[BEGIN]
+        if row[END] == 0:
+            break  # among many runs, one with fewer switches leaves rows unused
         _begin(job, row, order, work, jacobian)
         while job.status == RUNNING and job.elapsed < length * (1 - 1e-12):
             taken = job.written - first
@@ -304,3 +315,34 @@ def interpolate(
                     change = nodes[node, KEPT_HEAD + index] - nodes[0, KEPT_HEAD + index]
                     out[place, index] += weight * change
             place += 1
+
+
+@kernel(RECORDS, STACK, READ_MATRIX, READ_VECTOR, READ_VECTOR, STACK, INTEGERS, *_METHOD)
+def march_many(
+    records: Array,
+    tables: Array,
+    starts: Array,
+    floors: Array,
+    times: Array,
+    out: Array,
+    statuses: Array,
+    order: float,
+    mesh: Array,
+    rules: Array,
+    memory: Array,
+    work: Array,
+    jacobian: Array,
+    matrix: Array,
+    pivots: Array,
+    kept: Array,
+) -> None:
+    """Each run's states at `times`, and the status with which it ended."""
+    job, method = records[0], (order, mesh, rules, memory, work, jacobian, matrix, pivots, kept)
+    for run in range(len(tables)):
+        job.floor = floors[run]
+        march(records, tables[run], starts[run], *method)
+        statuses[run] = job.status
+        if job.status == INTERRUPTED:
+            return
+        if job.status == FINISHED:
+            interpolate(kept[: job.written], order, job.horizon, times, flat(matrix), out[run])

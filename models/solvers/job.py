@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from models.base import compiled
-from models.base.arrays import Array
+from models.base.arrays import Array, Mask
 from models.language.tape import Program
 from models.solvers import stretch, watch
 from models.solvers.problem import Problem, exploded
@@ -17,6 +17,11 @@ _FEWEST_STEPS_FOR_WAVES = 200
 _PACKED = struct.Struct(
     "".join({"i": "q", "f": "d"}[kind[1]] for _, kind, *_ in watch.RECORD.descr)
 )
+
+
+def results_for(starts: Array, times: Array) -> tuple[Array, Array]:
+    """For a loop to fill: the states by run and time, and the status at which each run stopped."""
+    return np.zeros((len(starts), len(times), starts.shape[1])), np.zeros(len(starts), np.int64)
 
 
 class Job:
@@ -53,6 +58,12 @@ class Job:
     def add_jacobian(self) -> None:
         self._jacobian = self.problem.model.system.jacobian(self.problem.counters).machine_code()
         self["jacobian"] = self._jacobian.address
+
+    def finished(self, statuses: Array) -> Mask:
+        """Which of many runs were. It raises if they were interrupted."""
+        if self["status"] == watch.INTERRUPTED:
+            raise compiled.interruption()
+        return statuses == watch.FINISHED
 
     def raise_if_stopped(self, state: Array) -> None:
         """For the causes that any method can meet. `state` is where the loop stopped."""

@@ -46,6 +46,13 @@ def empty(order: float, size: int) -> Array:
 
 
 @inner
+def forget(memory: Array) -> None:
+    for row in range(_MODES, len(memory)):
+        for mode in range(len(_RATES)):
+            memory[row, mode] = 0.0
+
+
+@inner
 def recall(memory: Array, step: float, start: Array, out: Array) -> None:
     """`start` plus the fractional integral of all earlier steps, at each node of the next one."""
     fading = memory[_FADING]

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.base import budget, compiled, limits
+from models.base import budget, limits
 from models.base.arrays import Array, Mask
 from models.errors import SolveError
 from models.solvers import adaptive, rosenbrock, stiff, stretch, watch
 from models.solvers.job import Job
-from models.solvers.problem import EMPTY_SCALE, Problem, Solution
+from models.solvers.problem import Problem, Solution, smallest_starts
 
 RELATIVE_TOLERANCE = 5e-9
 # These two are shares of the smallest start.
@@ -159,12 +159,9 @@ def solve_many(problem: Problem, tables: Array, starts: Array, times: Array) -> 
     The mask marks the runs that were finished. Any other needs LSODA, passes through a trough or
     fails, and needs `solve`.
     """
-    scales = np.where(starts > 0, starts, np.inf).min(axis=1, keepdims=True)
-    scales[scales == np.inf] = EMPTY_SCALE
+    scales = smallest_starts(starts)[:, None]
     absolute = np.repeat(_ABSOLUTE_TOLERANCE * scales, starts.shape[1], axis=1)
     out = np.empty((len(starts), len(times), starts.shape[1]))
     work = _Solve(problem, RELATIVE_TOLERANCE, _TROUGH * scales.max(), limits.SOLVER_CALLS)
     statuses = work.advance(tables, starts.astype(float, order="C"), times, absolute, out)
-    if work["status"] == watch.INTERRUPTED:
-        raise compiled.interruption()
-    return out, statuses == watch.FINISHED
+    return out, work.finished(statuses)

@@ -99,6 +99,12 @@ class Problem:
         return np.split(times, np.searchsorted(times, self.edges)) if len(self.edges) else [times]
 
 
+def smallest_starts(starts: Array) -> Array:
+    """As `Problem.smallest_start`, for each row."""
+    smallest = np.where(starts > 0, starts, np.inf).min(axis=1)
+    return np.where(smallest < np.inf, smallest, EMPTY_SCALE)
+
+
 def dormant(rhs: Program, values: Values, state: Array) -> Mask:
     """The compartments that are empty and that nothing can ever fill."""
     empty = state == 0

@@ -207,6 +207,12 @@ LONG_LOOPS = {
     "Caputo": lambda: caputo.solve(Problem.of(typed(SPINNING, t_end=1e4)), 0.9999, 1e-10),
     "stochastic": lambda: ensemble(typed(SIR), EnsembleSettings(10**4, 10_000)),
     "batch": lambda: simulate_many(typed(SIR), ["beta"], np.ones((20_000, 1)), np.array([100.0])),
+    "Caputo batch": lambda: simulate_many(
+        typed(SIR, order=0.8), ["beta"], np.ones((2000, 1)), np.array([100.0])
+    ),
+    "fixed-step batch": lambda: simulate_many(
+        typed(SIR, solver="abm5", h=1e-3), ["beta"], np.ones((50, 1)), np.array([100.0])
+    ),
 }
 
 
@@ -241,6 +247,43 @@ def test_a_batch_gives_what_single_runs_give(fields):
         assert states == pytest.approx(np.hstack([run.states, run.totals]), rel=1e-7, abs=1e-9)
     assert np.isnan(batch.states[-1]).all()
     assert isinstance(batch.failures.pop(len(rows) - 1), InputError)
+    assert not batch.failures
+
+
+@pytest.mark.parametrize("fields", [{}, {"order": 0.7}, {"solver": "abm5", "h": 0.02}])
+@pytest.mark.parametrize("change", ["7.03:gamma:50%", "5~20..31:beta:-30%"])
+@pytest.mark.parametrize("season", ["1", "(1 + 0.2*sin(time/3))"])
+def test_a_batch_needs_no_single_runs_by_any_method(fields, change, season, monkeypatch):
+    text = SIR.replace("beta*", f"{season}*beta*", 1)
+    scenario, names = typed(text, t_end=40, change=change, **fields), ["beta", "init.I"]
+    rows = np.random.default_rng(5).uniform([0.1, 0.01], [0.6, 20], (6, 2))
+    times = np.array([0, 0.013, 7.03, 20, 33.333, 40])
+    members = tuple(scenario.set(dict(zip(names, row, strict=True))) for row in rows)
+    singly = np.array([simulate(member, times).states for member in members])
+    for together, member in zip(trajectories(members), members, strict=True):
+        assert np.array_equal(together.t, trajectory(member).t)
+        assert together.states == pytest.approx(trajectory(member).states, rel=1e-7)
+    monkeypatch.delattr("models.analysis.batch.simulate")
+    assert simulate_many(scenario, names, rows, times).states == pytest.approx(singly, rel=1e-7)
+
+
+def test_runs_with_memory_leave_nothing_behind_in_a_batch(monkeypatch):
+    text = "-> X; piecewise(1, time > T, 0)/k\nX -> ; X/k\nT = 1; k = 2; X = 1"
+    scenario, times = typed(text, t_end=5, order=0.6), np.linspace(0, 5, 7)
+    corners = [1.0, 9.0, 2.5]  # the second never switches
+    singly = [simulate(scenario.set({"T": corner}), times).states for corner in corners]
+    monkeypatch.delattr("models.analysis.batch.simulate")
+    batch = simulate_many(scenario, ["T"], np.array(corners)[:, None], times)
+    assert np.array_equal(batch.states, singly)
+
+
+def test_a_batch_of_fixed_steps_warns_of_and_refuses_coarse_ones():
+    scenario = typed("X -> ; k*X\nk = 1; X = 1", t_end=10, solver="abm5", h=0.1)
+    batch = simulate_many(scenario, ["k"], np.array([[0.1], [4], [400]]), np.array([1.0]))
+    assert batch.states[0].item() == pytest.approx(np.exp(-0.1))
+    assert len(batch.warnings) == 1
+    assert "the error reaches" in batch.warnings[0]
+    assert "too coarse" in str(batch.failures.pop(2))
     assert not batch.failures
 
 
