@@ -70,6 +70,15 @@ def change_marks(scenario: Scenario, labelled: bool = True) -> list[Mark]:
     return [mark for mark in marks if mark.x < scenario.t_end]
 
 
+def _is_countable(scenario: Scenario, people: float) -> bool:
+    """A population that starts small counts by the size to which it would grow."""
+    countable = sum(scenario.start) * people >= _COUNTABLE
+    if countable or scenario.in_shares:
+        return countable
+    rest = threshold(Conditions.of(scenario)).drug_free
+    return rest is not None and bool(rest.sum() * people >= _COUNTABLE)
+
+
 @dataclass(frozen=True)
 class Units:
     """How amounts are shown: as shares of `whole`, or as people.
@@ -93,7 +102,7 @@ class Units:
             if abs(total - 1) > 1e-6 or scenario.model.death_flows:
                 whole = "starting population"  # the total does not stay at 1
         smallest = min((value for value in scenario.start if value), default=0.0)
-        counted = sum(scenario.start) * people >= _COUNTABLE
+        counted = _is_countable(scenario, people)
         return cls(scenario.in_shares and people == 1, people, 1e-9 * smallest, whole, counted)
 
     @property

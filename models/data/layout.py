@@ -25,6 +25,7 @@ from models.data.limits import (
     too_many_columns,
     too_many_rows,
 )
+from models.data.scales import scale_of_titles
 from models.data.values import is_value, is_word
 from models.errors import InputError
 
@@ -37,6 +38,7 @@ _TOTAL = re.compile(
 _FOOTNOTE = re.compile(r"(?:sources?|notes?|footnotes?|quelle)\b|[*†‡§©]|[^:]+:(?: |$)", re.I)
 _NOTES_NAMES = ("notes", "note")
 _SAMPLE_LINES = 200
+_AROUND_THE_TABLE = ("heading line", "comment line", "footnote line", "note line")
 
 Skipped = dict[str, list[Line]]
 
@@ -87,6 +89,8 @@ def note_skipped(skipped: Skipped, notes: list[str]) -> None:
             first = [f"line {line.number} ({quote(line.text)})" for line in dropped[:MOST_LISTED]]
             listed = list_some(first, len(dropped))
             notes.append(f"Skipped {count_of(len(dropped), kind)}: {listed}.")
+    around = (skipped.get(kind, [])[:_SAMPLE_LINES] for kind in _AROUND_THE_TABLE)
+    notes += scale_of_titles(line.text for lines in around for line in lines)
 
 
 def _without_caveats(lines: list[Line]) -> tuple[list[Line], list[Line]]:

@@ -17,6 +17,7 @@ from models.data.grid import Reading, read_grid
 from models.data.labels import combined, determines
 from models.data.long_table import LongTable, Shaping, long_table
 from models.data.names import is_count_name, is_rate_name, is_remark_name, months_counted, rate_base
+from models.data.scales import is_about_scale, scale_of_names
 from models.data.series import MOST_VALUES, Period, Series
 from models.data.spans import spanned_months
 from models.errors import InputError
@@ -24,7 +25,6 @@ from models.errors import InputError
 Times = tuple[float, ...] | tuple[date, ...]
 
 _MOST_SPLIT = 500
-_SCALE = re.compile(r"(?:^|\(|\bin )(tens|hundreds|thousands|millions|billions)\)?$")
 
 
 def read_series(data: bytes, reading: Reading, shaping: Shaping, pool: bool = False) -> Series:
@@ -75,11 +75,8 @@ def shape(table: LongTable, shaping: Shaping, pool: bool = False) -> Series:
         )
     window, period = _window(selection, shaping, list(values), period)
     captions = selection.captions
-    selection.warnings += [
-        f"The table gives its values in {scale[1]}, and they were read as they stand."
-        for text in (*captions, *list(values)[:50])
-        if (scale := _SCALE.search(text[-200:].lower()))
-    ][:1]
+    titled = [note for note in selection.notes if is_about_scale(note)]
+    selection.warnings += scale_of_names([*captions, *list(values)[:50]]) or titled
     return Series(
         time_column=table.times.name,
         times=times,
@@ -89,7 +86,7 @@ def shape(table: LongTable, shaping: Shaping, pool: bool = False) -> Series:
         bases={} if shaping.count else _bases(list(values), captions),
         selection=_described(table, selection.kept),
         warnings=tuple(selection.warnings),
-        notes=tuple(selection.notes),
+        notes=tuple(note for note in selection.notes if note not in titled),
     )
 
 

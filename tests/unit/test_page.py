@@ -16,7 +16,7 @@ from models.base.query import Query
 from models.catalogue import load_scenario
 from models.papers import PAPERS
 from tests.page import Page
-from tests.support import DECAY, ROOT, SIR
+from tests.support import DECAY, ROOT, SIR, typed
 
 FIVE = [name for name, paper in PAPERS.items() if not paper.datasets]
 FOUR = ["series", "phase", "sweep", "bifurcation"]
@@ -158,6 +158,13 @@ def test_interventions_are_typed_in_calendar_time_and_can_phase_in():
 def test_amounts_have_three_digits_and_whole_people(name, link, value, phrase):
     people = Query(link).number("show.people", 1, 1, 1e9)
     assert Units.of(load_scenario(name, link), people).phrase(value) == phrase
+
+
+@pytest.mark.parametrize(("births", "phrase"), [(1000, "3 people"), (0.1, "3.27 people")])
+def test_a_few_who_grow_into_many_are_counted_in_whole_people(births, phrase):
+    flows = "-> S; a\nS -> I; 0.01*S*I\nS -> ; 0.1*S\nI -> ; I"
+    scenario = typed(f"{flows}\na = {births}; S = 19; I = 1", "I")
+    assert Units.of(scenario, 1).phrase(3.27) == phrase
 
 
 def test_two_sweeps_in_one_chart_share_no_colour():

@@ -493,5 +493,30 @@ def test_quarters_may_be_named_by_their_months():
     assert [day.month for day in series.times] == [1, 4, 10]
 
 
+@pytest.mark.parametrize(
+    ("text", "scale"),
+    [
+        (
+            "Use by age: Numbers in Thousands, 2016 to 2017\nYear,People\n2016,21\n2017,22",
+            "thousands",
+        ),
+        ("Year,People\n2016,21\n2017,22\nNote: figures are in millions.", "millions"),
+        ("# Unit: thousands\nYear,People\n2016,21\n2017,22", "thousands"),
+        ("People in treatment (000s)\nState,2016,2017,2018\nOhio,21,22,23", "thousands"),
+        ("Thousands die each year\nYear,People\n2016,21\n2017,22", ""),
+        ("Deaths (per 100'000)\nYear,Rate\n2016,21\n2017,22", ""),
+        ("Deaths (per 100,000)\nYear,Rate\n2016,21\n2017,22", ""),
+    ],
+)
+def test_a_scale_in_a_title_or_a_footnote_is_pointed_out(text, scale):
+    said = [warning for warning in shaped(text).warnings if "as they stand" in warning]
+    assert (
+        said
+        == [f"The table gives its values in {scale}, and they were read as they stand."][
+            : bool(scale)
+        ]
+    )
+
+
 def test_a_column_in_thousands_is_pointed_out():
     assert "in thousands" in shaped("Year,People (thousands)\n2016,21\n2017,22").warnings[0]
