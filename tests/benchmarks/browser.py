@@ -5,6 +5,8 @@ import time
 from contextlib import contextmanager
 from urllib.request import Request, urlopen
 
+import numpy as np
+
 from components.page.controls import find_control
 from models.papers import PAPERS
 from tests.benchmarks.released import released
@@ -40,7 +42,6 @@ _UNTIL_ALL_ARE_PAINTED = """() => new Promise((resolve, reject) => {
     setTimeout(look, 100);
 })"""
 _PLOTTED = "JSON.stringify([...document.querySelectorAll('.js-plotly-plot')].map((p) => p.data))"
-_ROUNDS = 3
 # Sliders that leave none of the overview's four results in the cache.
 _OVERVIEW_SLIDERS = {
     "saturation": "pi",
@@ -99,8 +100,8 @@ def key_presses():
             )
 
 
-def _drag(browser, url, field, seconds=2.5):
-    """Redraws a second of the slowest plot, and whether it ends on the slider's last value."""
+def _drag(browser, url, field, seconds=2.5, checked=True):
+    """Redraws a second of the slowest plot and, if `checked`, whether its last value won."""
     page, control = _open(browser, url, field)
     thumb = control.get_by_role("slider").bounding_box()
     track = control.locator(".mantine-Slider-track").bounding_box()
@@ -114,30 +115,34 @@ def _drag(browser, url, field, seconds=2.5):
         time.sleep(0.008)
     rate = page.evaluate("Math.min(...paints.map((moments) => moments.length))") / elapsed
     page.mouse.up()
+    wins = checked and _shows_its_link(page)
+    page.close()
+    return rate, wins
+
+
+def _shows_its_link(page):
     page.wait_for_timeout(2500)
     last = page.evaluate(_PLOTTED)
     page.reload()
     page.wait_for_timeout(3000)
-    wins = page.evaluate(_PLOTTED) == last
-    page.close()
-    return rate, wins
+    return page.evaluate(_PLOTTED) == last
 
 
 def _warm_up(browser, *servers):
     """A browser and a server that have just started are still busy with that."""
     for url in servers:
-        _drag(browser, f"{url}/custom", "beta", seconds=1)
+        _drag(browser, f"{url}/custom", "beta", seconds=1, checked=False)
 
 
-def _medians(measure):
-    """By name: the median rates of a pair of drags, and whether the first's last value won.
+def _pairs(measure, count):
+    """By name: the rates of the first and of the second drags, and whether all last values won.
 
     Each round has new servers, whose caches are empty.
     """
-    rounds = [dict(measure()) for _ in range(_ROUNDS)]
+    rounds = [dict(measure()) for _ in range(count)]
     for name in rounds[0]:
         first, second = zip(*(each[name] for each in rounds), strict=True)
-        rates = (statistics.median(rate for rate, _ in drags) for drags in (first, second))
+        rates = (np.array([rate for rate, _ in drags]) for drags in (first, second))
         yield name, *rates, all(wins for _, wins in first)
 
 
@@ -146,16 +151,21 @@ def _drags_beside_the_release():
         _warm_up(browser, *servers)
         for view in ("series", "phase", "sweep", "bifurcation"):
             field = "kappa" if view == "sweep" else "phi"  # one that the view cannot reuse
-            yield view, [_drag(browser, f"{url}/relapse?view={view}", field) for url in servers]
+            ours, theirs = (f"{url}/relapse?view={view}" for url in servers)
+            # One follows the other at once, so that a busy host slows both alike.
+            before = _drag(browser, theirs, field, checked=False)
+            yield view, (_drag(browser, ours, field), before)
 
 
 def drags():
-    for view, now, before, wins in _medians(_drags_beside_the_release):
+    for view, now, before, wins in _pairs(_drags_beside_the_release, 9):
+        low, ratio, high = np.percentile(now / before, (25, 50, 75))
+        rates = f"{np.median(now):.0f} against {np.median(before):.0f} a second"
         report(
             f"Drag, {view}",
-            f"{now / before:.2f}x the release's redraws",
-            f"{now:.0f} against {before:.0f} a second; last value wins: {wins}",
-            now / before >= 0.8 and wins,
+            f"{ratio:.2f}x the release's redraws",
+            f"middle half {low:.2f}x to {high:.2f}x; {rates}; last value wins: {wins}",
+            ratio >= 0.8 and wins,
         )
 
 
@@ -174,11 +184,12 @@ def _drags_beside_stored_results():
         for name, field in _OVERVIEW_SLIDERS.items():
             solved = _drag(browser, f"{ours.url}/{name}", field)
             _store_every_result(ours, name, field)
-            yield name, (solved, _drag(browser, f"{ours.url}/{name}", field))
+            yield name, (solved, _drag(browser, f"{ours.url}/{name}", field, checked=False))
 
 
 def overview_drags():
-    for name, rate, stored, wins in _medians(_drags_beside_stored_results):
+    for name, *rates, wins in _pairs(_drags_beside_stored_results, 3):
+        rate, stored = map(np.median, rates)
         work = f"Drag, overview of {name}"
         figure = f"{rate:.1f} redraws/s of all four"
         report(work, figure, f"last value wins: {wins}", rate >= 10 and wins)
