@@ -24,7 +24,7 @@ def free_port():
         return listener.getsockname()[1]
 
 
-def wait_until_up(url, process, seconds=60, pause=0.05):
+def wait_until_up(url, process, seconds=180, pause=0.05):
     deadline = time.monotonic() + seconds
     while time.monotonic() < deadline and process.poll() is None:
         try:
