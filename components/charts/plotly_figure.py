@@ -137,8 +137,6 @@ def _axis(axis: Axis, scale: float) -> Json:
 def _bar_names(panel: Panel) -> list[str]:
     """From the bottom up."""
     bars = [series for series in panel.series if series.kind == "bars"]
-    if not bars:
-        return []
     places = sorted((y, label) for bar in bars for y, label in zip(bar.y, bar.labels, strict=True))
     return [label for _, label in places]
 

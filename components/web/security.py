@@ -26,8 +26,9 @@ def install(app: Dash, settings: ServerSettings) -> None:
     @app.server.after_request
     def protect(response: Response) -> Response:
         # Dash registers its inline scripts on the first request, so they are hashed only now.
-        is_page, headers = response.mimetype == "text/html", response.headers
+        is_page = response.mimetype == "text/html"
         policy = _policy(settings, *app.csp_hashes()) if is_page else without_scripts
+        headers = response.headers
         headers["Content-Security-Policy"] = policy
         headers["X-Content-Type-Options"] = "nosniff"
         headers["Referrer-Policy"] = "strict-origin"  # a link holds the user's notes

@@ -9,6 +9,7 @@ from models.analysis.curves import bends
 from models.analysis.trajectory import (
     ODE_ACCURACY,
     Trajectory,
+    fixed_step,
     plotting_grid,
     relative_errors,
     require_within_horizon,
@@ -43,10 +44,6 @@ class Batch:
     warnings: tuple[str, ...]
 
 
-def _fixed_step(scenario: Scenario) -> float | None:
-    return (scenario.h or scenario.model.h) if scenario.method == "abm5" else None
-
-
 def _within_bounds(scenario: Scenario, sets: Array) -> Mask:
     """For parameter sets along the last axis, by run."""
     low, high = np.array(scenario.model.bounds)
@@ -64,7 +61,7 @@ def _by_method(
     """A fixed step counts as finished only where its error needs no warning."""
     if scenario.method == "caputo":
         return caputo.solve_many(problem, tables, starts, times, scenario.order)
-    if not (h := _fixed_step(scenario)):
+    if not (h := fixed_step(scenario)):
         return ode.solve_many(problem, tables, starts, times)
     grid = _checking_grid(problem, h)
     both, back = np.unique(np.concatenate([times, grid]), return_inverse=True)
@@ -103,7 +100,7 @@ def _solve_plain(
     plain = np.zeros(len(sets), bool)
     numbers = states[:1].size + problem.table.size + 1
     if scenario.method == "abm5":
-        h = _fixed_step(scenario)
+        h = fixed_step(scenario)
         # Each run would choose a step of its own, or be checked on a grid of its own.
         if not h or problem.horizon / h > limits.FIXED_STEPS or scenario.model.system.switches():
             return states, plain
@@ -178,8 +175,10 @@ def trajectories(
     # Where the clock brings corners, each run's grid has its own.
     if not alike or (times is None and first.model.system.switches()):
         return tuple(trajectory(each, times) if times else trajectory(each) for each in scenarios)
-    problem, h = Problem.of(first), _fixed_step(first)
-    fixed = np.array(times, float) if times is not None else step_grid(problem, h) if h else None
+    problem = Problem.of(first)
+    fixed = None if times is None else np.array(times, float)
+    if fixed is None and (h := fixed_step(first)):
+        fixed = step_grid(problem, h)
     grid = plotting_grid(problem) if fixed is None else fixed
     sets, starts = np.array([s.values for s in scenarios]), np.array([s.start for s in scenarios])
     states, plain = _solve_in_order(first, sets, starts, grid)

@@ -45,8 +45,8 @@ def next_generation(conditions: Conditions, states: Array, sets: Array) -> Array
     slopes = conditions.system.rate_gradients()(states, sets)[..., affected]
     f, v = (moves @ slopes.take(flows, axis=1) for flows, moves in _sides(conditions.model))
     matrix = solve_each(v.mT, f.mT).mT
-    if np.isnan(matrix).any():
-        trapped = np.isnan(matrix).any(axis=(1, 2))
+    trapped = np.isnan(matrix).any(axis=(1, 2))
+    if trapped.any():
         # Nobody leaves some compartment. R0 is still finite if those people recruit nobody.
         leak = 1e-15 * (np.abs(v) + np.abs(f)).max(axis=(1, 2), keepdims=True) + 1e-300
         loose = solve_each((v + leak * np.eye(affected.sum())).mT, f.mT).mT

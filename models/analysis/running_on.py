@@ -56,10 +56,9 @@ def turnovers(conditions: Conditions, state: Array) -> Array:
 def _has_root(conditions: Conditions, population: float) -> Mask:
     """The compartments that drain infinitely fast, for their size, as they empty."""
     size = len(conditions.anchor)
-    each_empty = np.full((size, size), population / size)
-    each_empty.flat[:: size + 1] = 0.0
+    each_empty = population / size * (1 - np.eye(size))
     slopes = conditions.system.jacobian()(each_empty, conditions.values)
-    return slopes.diagonal().diagonal() == -np.inf
+    return np.einsum("iii->i", slopes) == -np.inf
 
 
 def allowance_for(model: Model, share: float = 1.0) -> ode.Allowance:
@@ -118,8 +117,8 @@ class Run:
     def path(self, state: Array, times: Array, tolerance: float = _TOLERANCE) -> Array:
         """From any state, without moving the run on."""
         conditions = self.conditions
-        model, values = _with_trickles(conditions.model), conditions.values
-        segment = Segment(0.0, float(times[-1]), values + self._trickles(self.present))
+        model = _with_trickles(conditions.model)
+        segment = Segment(0.0, float(times[-1]), conditions.values + self._trickles(self.present))
         problem = Problem(model, state * self.living, [segment], held_time=conditions.time)
         return self._solve(problem, times, tolerance) * self.living
 
@@ -133,7 +132,8 @@ class Run:
         return states < self.negligible
 
     def _arrive(self, states: Array) -> None:
-        self.state, at_floor = np.maximum(states[-1], 0.0), self.at_floor(states)
+        self.state = np.maximum(states[-1], 0.0)
+        at_floor = self.at_floor(states)
         if at_floor.any() or self._was_low.any():
             low = np.logical_or.accumulate(at_floor & (states > 0)) | self._was_low
             self.lifted |= bool((low & (states > _NEAR_FLOOR * self.negligible)).any())

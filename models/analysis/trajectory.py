@@ -57,7 +57,7 @@ def simulate(scenario: Scenario, times: Array | None = None, counters: Counters 
     warnings = run_notes(scenario)
     with explained_failures(problem):
         if scenario.method == "abm5":
-            solution, grid = _checked_abm(problem, scenario.h or scenario.model.h, warnings)
+            solution, grid = _checked_abm(problem, fixed_step(scenario), warnings)
         elif scenario.method == "caputo":
             solution, grid = caputo.solve(problem, scenario.order), None
         else:
@@ -165,6 +165,11 @@ def stable_step(problem: Problem) -> float:
     step = min(0.1 / max(fastest, 1e-300), problem.horizon / 200)
     decade = 10.0 ** math.floor(math.log10(step))
     return float(f"{max(m for m in (1, 2, 5) if m * decade <= step * 1.001) * decade:.1g}")
+
+
+def fixed_step(scenario: Scenario) -> float | None:
+    """None where the solver, or `stable_step`, chooses."""
+    return (scenario.h or scenario.model.h) if scenario.method == "abm5" else None
 
 
 def step_grid(problem: Problem, h: float) -> Array | None:

@@ -96,7 +96,8 @@ def cached(function: Callable[P, R]) -> Callable[P, R]:
     @functools.wraps(function)
     def remembered(*args: P.args, **kwargs: P.kwargs) -> R:
         key = hashkey(name, args, tuple(kwargs.items()))  # hashed once, however often it is used
-        value, recorded = _results.get(key), _recorded.get()
+        value = _results.get(key)
+        recorded = _recorded.get()
         if value is _MISSING:
             token = _recorded.set(None)  # intermediate results are not worth passing on
             try:

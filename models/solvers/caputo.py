@@ -43,10 +43,12 @@ class _Solve(Job):
         self, problem: Problem, order: float, tolerance: float, mesh: Array, room: int
     ) -> None:
         budget.check()
-        floor, size = _FLOOR * problem.smallest_start, len(problem.start)
+        floor = _FLOOR * problem.smallest_start
         super().__init__(problem, problem.rhs, limits.CAPUTO_STEPS, tolerance, floor)
         self.add_jacobian()
-        work, unknowns = np.zeros((collocation.VECTORS + 1, POINTS, size)), POINTS * size
+        size = len(problem.start)
+        unknowns = POINTS * size
+        work = np.zeros((collocation.VECTORS + 1, POINTS, size))
         newton = (np.empty((size, size)), np.empty((unknowns,) * 2), np.empty(unknowns, np.int64))
         self.state = work[collocation.VECTORS, collocation.STATE]
         self.kept = np.empty((room, POINTS + 1, collocation.KEPT_HEAD + size))
